@@ -1,0 +1,1 @@
+"""fm-recorder: listens to the radio and keeps only the songs."""

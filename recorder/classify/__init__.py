@@ -1,0 +1,1 @@
+"""Scoring frames with the GMMs, and the model file."""

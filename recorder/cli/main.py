@@ -1,0 +1,20 @@
+"""The `fmrec` command. Commands import what is heavy only when they run, so that help is quick."""
+
+import sys
+
+import typer
+
+from recorder.errors import RecorderError
+
+app = typer.Typer(
+    help="Listens to the radio and keeps only the songs.",
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+)
+
+
+def main() -> None:
+    try:
+        app()
+    except RecorderError as error:
+        sys.exit(f"fmrec: {error}")

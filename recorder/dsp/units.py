@@ -1,0 +1,22 @@
+"""The analysis rate, the frame, and the array types that every signal function shares."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]  # as samples, full scale is 1
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+RATE = 16_000  # everything is analysed as mono at this rate
+FRAME = 8_000  # samples
+FRAME_S = FRAME / RATE
+WINDOWS = 25  # short windows in a frame
+WINDOW = FRAME // WINDOWS
+WINDOW_S = WINDOW / RATE
+
+
+def decibels(power: Floats) -> Floats:
+    """`power` in dB. Digital silence is -120 dB, well under the noise of 16 bits."""
+    return 10 * np.log10(power + 1e-12)

@@ -1,0 +1,1 @@
+"""What is stored: the tape, the song files and the log."""

@@ -1,0 +1,1 @@
+"""From classified frames to stretches: songs, and everything between them."""
