@@ -1,0 +1,155 @@
+"""The bounded queue between a capture thread and its consumer, and the clock that stamps blocks."""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Generator
+
+from recorder.capture.source import TICK_S, Block, Event, Gap, Pcm, Tick, Waiting
+
+QUEUE_BYTES = 20_000_000  # two minutes of CD audio: rides out a disk that has to spin up
+QUEUE_EVENTS = 10_000  # bounds the events that hold no sound
+STOP_S = 1.5  # how long a capture thread may take to hand over its last sound
+RETRY_S = (0.5, 1.0, 2.0, 4.0, 8.0, 15.0, 30.0)
+STEADY_S = 30.0  # an attempt that lasted this long starts the back-off afresh
+
+
+class ThreadedSource:
+    """Runs `capture` in a thread of its own, so that nothing it waits for holds the consumer up."""
+
+    name: str
+    live = True
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.stopped = False  # a plain flag, as a signal handler must take no lock
+        self._queue: deque[Event] = deque()
+        self._bytes = 0
+        self._changed = threading.Condition()
+        self._ended = False
+        self._error: Exception | None = None
+        self._flowing = False  # whether sound has come since the last gap
+        self._waiting_for: str | None = None
+        self._retries = 0
+
+    def capture(self) -> None:
+        """Produce events through `put` until the input ends or `stopped` is set."""
+        raise NotImplementedError
+
+    def release(self) -> None:
+        """Let go of whatever would outlive a capture thread that is stuck."""
+
+    def stop(self) -> None:
+        self.stopped = True
+
+    def events(self) -> Generator[Event, None, None]:
+        thread = threading.Thread(target=self._run, name="capture", daemon=True)
+        thread.start()
+        deadline = float("inf")
+        try:
+            while self._queue or not (self._ended or time.monotonic() > deadline):
+                if self.stopped:
+                    deadline = min(deadline, time.monotonic() + STOP_S)
+                if event := self._take():
+                    yield event
+            if self._error:
+                raise self._error
+        finally:
+            self.stopped = True
+            thread.join(max(0.0, min(STOP_S, deadline - time.monotonic())))
+            self.release()
+
+    def put(self, event: Event, *, wait: bool = True) -> bool:
+        """Queue `event`. If the queue is full and `wait` is false, drop it and return false."""
+        with self._changed:
+            while self._full() and not self.stopped:
+                if not wait:
+                    return False
+                self._changed.wait(TICK_S)
+            self._append(event)
+        return True
+
+    def gap(self, reason: str) -> None:
+        """Mark a loss, once however long it lasts."""
+        with self._changed:
+            if self._flowing:
+                self._flowing = False
+                self._append(Gap(reason))
+
+    def waiting(self, reason: str) -> None:
+        with self._changed:
+            if reason != self._waiting_for and len(self._queue) < QUEUE_EVENTS:
+                self._waiting_for = reason
+                self._append(Waiting(reason))
+
+    def back_off(self, reason: str, *, lasted_s: float, most_s: float = RETRY_S[-1]) -> None:
+        """Report a failed attempt, then pause: longer each time that one fails quickly."""
+        if self.stopped:
+            return
+        self.gap(reason)
+        self.waiting(reason)
+        if lasted_s >= STEADY_S:
+            self._retries = 0
+        until = time.monotonic() + min(RETRY_S[self._retries], most_s)
+        self._retries = min(self._retries + 1, len(RETRY_S) - 1)
+        while not self.stopped and (left_s := until - time.monotonic()) > 0:
+            time.sleep(min(left_s, TICK_S))
+
+    def _full(self) -> bool:
+        return self._bytes >= QUEUE_BYTES or len(self._queue) >= QUEUE_EVENTS
+
+    def _append(self, event: Event) -> None:
+        if isinstance(event, Block):
+            self._bytes += event.samples.nbytes
+            self._flowing, self._waiting_for = True, None
+        self._queue.append(event)
+        self._changed.notify_all()
+
+    def _take(self) -> Event | None:
+        with self._changed:
+            if not self._changed.wait_for(lambda: self._queue or self._ended, TICK_S):
+                return Tick()
+            if not self._queue:
+                return None
+            event = self._queue.popleft()
+            if isinstance(event, Block):
+                self._bytes -= event.samples.nbytes
+            self._changed.notify_all()
+            return event
+
+    def _run(self) -> None:
+        try:
+            self.capture()
+        except Exception as error:  # raised again in the consumer, which must not wait for ever
+            self._error = error
+        finally:
+            with self._changed:
+                self._ended = True
+                self._changed.notify_all()
+
+
+class Clock:
+    """Times sound that arrives in bursts, or faster than it plays.
+
+    Blocks follow on from each other, but none is stamped earlier than its arrival allows. The
+    count runs on the monotonic clock, so a step of the wall clock is followed at once.
+    """
+
+    SLEW = 0.0005  # makes up for a sender whose crystal runs fast; they err by 0.0001 at most
+    BUFFERED_S = 60.0  # a lead longer than any server's buffer is a recording being played fast
+
+    def __init__(self) -> None:
+        self._next: float | None = None
+
+    def late_s(self) -> float:
+        """How long ago the sound stamped so far would have finished playing."""
+        return 0.0 if self._next is None else time.monotonic() - self._next
+
+    def stamp(self, samples: Pcm, rate: int) -> Block:
+        now, duration_s = time.monotonic(), len(samples) / rate
+        start = now - duration_s
+        if self._next is not None:
+            slew_s = self.SLEW * duration_s if self._next - now < self.BUFFERED_S else 0.0
+            start = max(start, self._next - slew_s)
+        self._next = start + duration_s
+        return Block(samples, rate, start - now + time.time())

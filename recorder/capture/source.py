@@ -1,0 +1,94 @@
+"""What every source of sound yields, and the limits that all of them keep to."""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from recorder.errors import RecorderError
+
+Pcm = NDArray[np.int16]  # (samples, channels)
+
+BLOCK_S = 0.5  # the usual length of a block
+TICK_S = 0.5  # a source is never quiet for much longer, so its consumer can ping and stop
+MIN_RATE, MAX_RATE = 4_000, 384_000  # below a telephone's, and the top of studio converters'
+MAX_CHANNELS = 8  # 7.1, and the most that FLAC holds
+
+
+@dataclass(frozen=True)
+class Block:
+    """Sound. The rate and the channel count change only after a `Gap`."""
+
+    samples: Pcm
+    rate: int
+    captured_at: float  # of the first sample, in seconds since the epoch
+
+    @property
+    def channels(self) -> int:
+        return self.samples.shape[1]
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.samples) / self.rate
+
+
+@dataclass(frozen=True)
+class Gap:
+    """Sound was lost after the last block. The next block's time tells how much."""
+
+    reason: str
+
+
+@dataclass(frozen=True)
+class Title:
+    """The station's text changed at about this point of the sound. It may be empty."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Waiting:
+    """No sound is coming, and the source is trying to mend that. It holds until the next block."""
+
+    reason: str
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Something to tell the user once."""
+
+    message: str
+
+
+@dataclass(frozen=True)
+class Tick:
+    """Nothing has happened for `TICK_S`."""
+
+
+Event = Block | Gap | Title | Waiting | Notice | Tick
+
+
+class Source(Protocol):
+    name: str  # for people to read; never holds a password
+    live: bool  # a live source never ends, and mends its own faults
+
+    def events(self) -> Generator[Event, None, None]:
+        """Start capturing. Closing the generator stops it, within two seconds whatever happens."""
+        ...
+
+    def stop(self) -> None:
+        """Make `events` yield what is already captured and then end. Safe in a signal handler."""
+        ...
+
+
+def check_format(name: str, rate: int, channels: int) -> None:
+    if not MIN_RATE <= rate <= MAX_RATE:
+        raise RecorderError(
+            f"{name}: the sample rate is {rate} Hz; it must be from {MIN_RATE} to {MAX_RATE}."
+        )
+    if not 1 <= channels <= MAX_CHANNELS:
+        raise RecorderError(
+            f"{name}: there are {channels} channels; there must be from 1 to {MAX_CHANNELS}."
+        )
