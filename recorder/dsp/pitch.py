@@ -1,20 +1,33 @@
-"""Pitch by IACF3: autocorrelation in time and in frequency, added (Kim, Park, Lee and Kim, 2010)."""
+"""Pitch by IACF3 (Kim, Park, Lee and Kim, 2010).
+
+Autocorrelation in time also peaks at twice the period, and that of the log spectrum at twice the
+frequency. Only the true pitch scores well in both.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from recorder.dsp.units import RATE, Bools, Floats
+from recorder.dsp.units import RATE, Bools, Floats, Ints
 from recorder.dsp.windows import at_rate, windows
 
 PITCH_RATE = 8_000
-SIZE = 260
-HOP = 80
+SIZE = 260  # 32.5 ms
+HOP = 80  # 10 ms
 FFT = 256
-LAGS = np.arange(9, 102)
-SHIFTS = np.arange(2, 29)
-TINY = np.float32(1e-20)
-HAMMING = np.hamming(SIZE).astype(np.float32)
+LAGS = np.arange(9, 102)  # periods of 800 to 80 Hz, and one more each side to tell a peak
+SHIFTS = np.arange(2, 29)  # the same range, in bins of the spectrum
+
+# These are ours, chosen on the training speech against Praat.
+SMOOTHING = np.array([1, 4, 6, 4, 1], np.float32)  # above 1 kHz, noise outweighs the harmonics
+OCTAVE_COST = 0.015  # a steady note repeats just as well at twice its period
+DEPTH = 0.02  # of the strongest bin; lower down, the taper's side lobes pass for harmonics
+VOICED_SCORE = 0.55
+
+_HAMMING = np.hamming(SIZE).astype(np.float32)
+_TAPER = np.sqrt(_HAMMING)  # the full taper leaves too little of a low voice's second period
+_TINY = np.float32(1e-15)
+_BATCH = 256  # windows at a time, to stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -27,27 +40,67 @@ class Pitch:
 
 
 def track_pitch(samples: Floats, rate: int = RATE) -> Pitch:
-    """The pitch of mono `samples`, from 80 to 800 Hz."""
-    x = windows(at_rate(samples, rate, PITCH_RATE), SIZE, HOP)
-    x = (x - x.mean(axis=1, keepdims=True)) * HAMMING
-    power = np.abs(np.fft.rfft(x, 384)) ** 2
-    in_time = _normalise(np.fft.irfft(power)[:, LAGS], x, LAGS)
-    log = np.log(np.abs(np.fft.rfft(x[:, 2:-2], FFT)) + TINY)
-    log = np.maximum(log - log.mean(axis=1, keepdims=True), 0)
-    products = np.stack([np.vecdot(log[:, :-shift], log[:, shift:]) for shift in SHIFTS], axis=1)
-    in_frequency = _normalise(products, log, SHIFTS)
-    below, share = np.divmod(FFT / LAGS[1:-1] - SHIFTS[0], 1)
-    at = below.astype(int)
-    middle = in_time[:, 1:-1]
-    score = middle + in_frequency[:, at] * (1 - share) + in_frequency[:, at + 1] * share
-    peak = (middle > in_time[:, :-2]) & (middle >= in_time[:, 2:])
-    best = np.where(peak, score, -1).argmax(axis=1)
-    rows = np.arange(len(x))
-    time_s = (rows * HOP + SIZE / 2) / PITCH_RATE
-    return Pitch(time_s, PITCH_RATE / LAGS[best + 1], peak[rows, best] & (score[rows, best] > 1.1))
+    """The pitch of mono `samples`, from 80 to 800 Hz. Each window is judged alone."""
+    samples = at_rate(samples, rate, PITCH_RATE)
+    plain = windows(samples, SIZE, HOP)
+    period, score = np.empty((2, len(plain)))
+    if len(plain):
+        smooth = windows(np.convolve(samples, SMOOTHING, "same"), SIZE, HOP)
+        for first in range(0, len(plain), _BATCH):
+            batch = slice(first, first + _BATCH)
+            period[batch], score[batch] = _best_peak(
+                time_correlation(_centred(smooth[batch]) * _TAPER),
+                spectrum_correlation(_centred(plain[batch]) * _HAMMING),
+            )
+    time_s = (np.arange(len(plain)) * HOP + SIZE / 2) / PITCH_RATE
+    return Pitch(time_s, PITCH_RATE / period, score > VOICED_SCORE)
 
 
-def _normalise(products: Floats, x: Floats, lags: np.ndarray) -> Floats:
-    energy = np.cumsum(x * x, axis=1)
+def time_correlation(tapered: Floats) -> Floats:
+    """Normalised autocorrelation of (windows, SIZE) samples, as (windows, LAGS)."""
+    spectrum = np.fft.rfft(tapered, 384, norm="ortho")  # long enough that no lag wraps round
+    power = spectrum.real**2 + spectrum.imag**2
+    return _normalised(np.fft.irfft(power, norm="forward")[:, LAGS], tapered, LAGS)
+
+
+def spectrum_correlation(tapered: Floats, fft: int = FFT, shifts: Ints = SHIFTS) -> Floats:
+    """Normalised autocorrelation of the log spectrum above its mean, as (windows, shifts)."""
+    size = np.abs(np.fft.rfft(tapered, fft, norm="ortho"))
+    level = np.log(np.maximum(size, DEPTH * size.max(axis=1, keepdims=True) + _TINY))
+    harmonics = np.maximum(_centred(level), 0)
+    products = [np.vecdot(harmonics[:, :-shift], harmonics[:, shift:]) for shift in shifts]
+    return _normalised(np.stack(products, axis=1), harmonics, shifts)
+
+
+def _best_peak(in_time: Floats, in_frequency: Floats) -> tuple[Floats, Floats]:
+    """Each window's period in samples, and its score: at most 1, and -1 if it has no peak."""
+    before, middle, after = in_time[:, :-2], in_time[:, 1:-1], in_time[:, 2:]
+    window, lag = peaks = np.nonzero((middle > before) & (middle >= after))
+    # A parabola places each peak between samples, which are 10% apart at 800 Hz.
+    rise, fall = middle[peaks] - before[peaks], middle[peaks] - after[peaks]
+    offset = (rise - fall) / (rise + fall) / 2
+    height = middle[peaks] + (rise - fall) * offset / 4
+    period = LAGS[1] + lag + offset
+
+    place = FFT / period - SHIFTS[0]
+    below = place.astype(int)
+    low, high = in_frequency[window, below], in_frequency[window, below + 1]
+    spacing = low + (high - low) * (place - below)
+
+    periods, scores = np.full(middle.shape, float(LAGS[-2])), np.full(middle.shape, -1.0)
+    periods[peaks] = period
+    scores[peaks] = (height + spacing) / 2 - OCTAVE_COST * np.log2(period / LAGS[1])
+    best = np.arange(len(scores)), scores.argmax(axis=1)
+    return periods[best], scores[best]
+
+
+def _centred(rows: Floats) -> Floats:
+    return rows - rows.mean(axis=1, keepdims=True)
+
+
+def _normalised(products: Floats, rows: Floats, lags: Ints) -> Floats:
+    """Divide each lag's sum of products by the size of the two parts that overlapped."""
+    energy = np.cumsum(rows * rows, axis=1)
     head, tail = energy[:, -1 - lags], energy[:, -1:] - energy[:, lags - 1]
-    return products / (np.sqrt(head * tail) + TINY)
+    # Where one part is all but empty, rounding errors would pass for a match.
+    return products / (np.sqrt(head) * np.sqrt(tail) + 1e-4 * energy[:, -1:] + _TINY)

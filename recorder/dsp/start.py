@@ -1,26 +1,140 @@
-"""Where music starts, by the minimum wave model with noise skipping (Kim et al., 2009)."""
+"""Where music starts, by minimum waves with noise skipping (Kim, Sung, Koo and Ko, 2009).
+
+A minimum wave is a half-wave that clears a threshold. Music starts where such waves go on for
+25 ms, on both sides of zero, and are not hiss. The paper's threshold suits a CD; ours follows the
+noise floor.
+"""
+
+from collections.abc import Iterable
 
 import numpy as np
 
-from recorder.dsp.units import RATE, Floats
-from recorder.dsp.windows import at_rate, windows
+from recorder.dsp import line_noise
+from recorder.dsp.units import RATE, Bools, Floats, decibels
+from recorder.dsp.windows import at_rate, pieces, windows
 
-SIZE = RATE // 200
-RUN = 5
+SIZE = RATE // 200  # 5 ms
+RUN = 5  # windows
+LASTING = RUN + 2  # windows in a row with a wave: the sound fills a run. A click is shorter.
+WAVE_OVER_FLOOR = 4  # times the floor's RMS, which noise clears in one window of 200
+FAINTEST = 1e-3  # of the peak: 60 dB down is faint, however clean the line
+BALANCE = 0.1  # the weaker side's energy over the stronger's; less is one-sided noise
+RISE_OVER_FLOOR = 2.5  # power that shows a swell to have begun before its waves are clear
+
+HISS_WAVES = 70  # in a run, as in the paper
+HISS_WINDOWS = 15  # anything shorter can't be told from a drum
+HISS_ENDS_DB = np.array([[3], [6]])  # a change of level this large, in the treble or the bass
+HISS_DRIFT_DB = 1.2  # hiss keeps its level, where a cymbal dies away
+
+FLOOR_SPREAD_DB = 3
+DIGITAL_SILENCE_DB = -115  # says nothing of the line
+UNDER_MUSIC = 0.1  # where the quietest sound is music, the floor is taken to be 20 dB below it
+
+PIECE = 10 * RATE  # searched at a time, so that the floor is that of the start's own surroundings
+OVERLAP = 2 * RATE
+
+# Under 700 Hz a soft note stands 10 dB clearer of hiss. This filter can't ring below zero.
+_BASS = np.hanning(17) / 8
 
 
 def start_point(samples: Floats, rate: int, *, floor_db: float | None = None) -> float | None:
-    """Seconds from the first of the mono `samples` to the music, or None if there is none."""
-    x = at_rate(samples, rate, RATE)
-    if len(x) < RUN * SIZE:
+    """Seconds from the first of the mono `samples` to the music, or None if all is noise.
+
+    `floor_db` is the RMS level of the line's noise in dBFS. Without it, the quietest 50 ms tell.
+    """
+    return stream_start_point([at_rate(samples, rate, RATE)], floor_db=floor_db)
+
+
+def stream_start_point(blocks: Iterable[Floats], *, floor_db: float | None = None) -> float | None:
+    """`start_point` for blocks of 16 kHz mono, of which it reads little more than the lead-in."""
+    for number, piece in enumerate(pieces(blocks, PIECE, overlap=OVERLAP)):
+        if (window := _first_music(piece, floor_db)) is not None:
+            return (number * PIECE + window * SIZE) / RATE
+    return None
+
+
+def _first_music(samples: Floats, floor_db: float | None) -> int | None:
+    if len(samples) < line_noise.SIZE or not np.ptp(samples):
         return None
-    if floor_db is None:
-        floor = windows(x, 4 * SIZE, 4 * SIZE).std(axis=1).min()
-    else:
-        floor = 10 ** (floor_db / 20)
-    sign = np.sign(x) * (np.abs(x) > max(2.5 * floor, 1e-4))
-    held = windows(sign[1:] * (sign[1:] == sign[:-1]), SIZE, SIZE)
-    up, down = (windows((held == s).sum(axis=1), RUN, 1).sum(axis=1) for s in (1, -1))
-    unbroken = windows(held.any(axis=1), RUN, 1).all(axis=1)
-    found = np.flatnonzero(unbroken & (np.minimum(up, down) >= 0.2 * np.maximum(up, down)))
-    return float(found[0] * SIZE / RATE) if len(found) else None
+    bands, floors = _bands_and_floors(samples, floor_db)
+    short = bands[:, : len(samples) // SIZE * SIZE].reshape(2, -1, SIZE)
+    threshold = np.maximum(WAVE_OVER_FLOOR * floors, FAINTEST * np.abs(bands[0]).max())
+    has_wave = (np.abs(short).max(axis=2) > threshold[:, None]).any(axis=0)  # else faint
+    lasting = windows(has_wave, LASTING, 1).all(axis=1)  # else a click
+    balanced = _balanced(short[0])  # else one-sided
+    power = (short**2).mean(axis=2)
+    above_floor = (power > RISE_OVER_FLOOR * (threshold[:, None] / WAVE_OVER_FLOOR) ** 2).any(0)
+
+    noise_end = 0
+    for window in np.flatnonzero(lasting & balanced[: len(lasting)]).tolist():
+        if window < noise_end:
+            continue
+        if hiss := _hiss_length(short[:, window:]):
+            noise_end = window + hiss
+            continue
+        # A soft attack begins before its waves clear the threshold.
+        while window > noise_end:
+            before = max(window - RUN, 0)
+            if above_floor[before:window].mean() <= 0.5 or not balanced[before]:
+                break
+            window -= 1
+        return window
+    return None
+
+
+def _bands_and_floors(samples: Floats, floor_db: float | None) -> tuple[Floats, Floats]:
+    """The whole sound and its bass without hum, as (2, samples), and the RMS noise in each."""
+    level_db = decibels(windows(samples, line_noise.SIZE, line_noise.SIZE).var(axis=1))
+    sounding = level_db[level_db > DIGITAL_SILENCE_DB]
+    quietest_db = sounding.min(initial=level_db.max()) if floor_db is None else floor_db
+    at_floor = np.flatnonzero(np.abs(level_db - quietest_db) < FLOOR_SPREAD_DB)
+    if not len(at_floor):
+        return _bands(samples), np.full(2, 10 ** (quietest_db / 20))
+    quiet = at_floor[:, None] * line_noise.SIZE + np.arange(line_noise.SIZE)
+    centred = samples - samples[quiet].mean()
+    hum = line_noise.find_hum(centred, quiet.ravel())
+    cleaned = centred if hum is None else centred - hum
+    cleaned[: np.argmax(samples != 0)] = 0  # padding has neither offset nor hum
+    bands = _bands(cleaned)
+    floors = bands[:, quiet].std(axis=(1, 2))
+    if floor_db is None and hum is None and not line_noise.is_featureless(cleaned[quiet]):
+        floors *= UNDER_MUSIC
+    return bands, floors
+
+
+def _bands(samples: Floats) -> Floats:
+    return np.stack([samples, np.convolve(samples, _BASS, "same")])
+
+
+def _balanced(short: Floats) -> Bools:
+    """Whether the run that begins at each of (windows, SIZE) swings to both sides."""
+    up, down = (_over_runs((np.maximum(side, 0) ** 2).sum(axis=1)) for side in (short, -short))
+    return np.minimum(up, down) >= BALANCE * np.maximum(up, down)
+
+
+def _hiss_length(short: Floats) -> int:
+    """How many windows of steady hiss the (2, windows, SIZE) bands begin with."""
+    if short.shape[1] < HISS_WINDOWS:
+        return 0
+    whole, bass = short
+    treble_power = (np.diff(whole) ** 2).mean(axis=1)
+    level_db = decibels(np.stack([_over_runs(treble_power), _over_runs((bass**2).mean(axis=1))]))
+    opening_db = np.median(level_db[:, RUN:HISS_WINDOWS], axis=1, keepdims=True)
+    changed = (np.abs(level_db - opening_db) > HISS_ENDS_DB).any(axis=0)
+    changed[:RUN] = False  # the first run may hold what came before
+    length = int(changed.argmax()) + RUN // 2 if changed.any() else len(whole)
+    if length < HISS_WINDOWS:
+        return 0
+    steady = whole[RUN // 2 : length - RUN // 2].ravel()
+    waves = np.diff(np.signbit(steady)).mean() * RUN * SIZE
+    first, _, last = (part.mean() for part in np.array_split(np.diff(steady) ** 2, 3))
+    is_hiss = (
+        waves >= HISS_WAVES
+        and abs(decibels(first) - decibels(last)) < HISS_DRIFT_DB
+        and line_noise.is_featureless(windows(steady, line_noise.SIZE, line_noise.SIZE))
+    )
+    return length if is_hiss else 0
+
+
+def _over_runs(values: Floats) -> Floats:
+    return windows(values, RUN, 1).sum(axis=1)

@@ -1,4 +1,4 @@
-"""Speech or music, from the extremes of wavelet energy over 2 s (Kim and Bae, 2007)."""
+"""Speech or music, from how wavelet energy moves over 2 s (Kim and Bae, 2007)."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -13,6 +13,17 @@ SIZE = 256
 WINDOWS = 125
 BLOCK = SIZE * WINDOWS
 BLOCK_S = BLOCK / RATE
+FULL_SCALE = 32_768  # the paper's energies are of 16-bit samples
+
+# The paper's rule: music never pauses, or else is never loud.
+MUSIC_ABOVE_E_MIN = 2_800
+MUSIC_BELOW_E_MAX = 65_000
+
+# Our rule weighs `movement`. The benchmark fits these on the training split and prints them.
+WEIGHTS = np.array([-1.5299999713897705, 5.340000152587891, 5.739999771118164])
+BIAS = 7.69
+DEPTH = 1e-3  # pauses deeper than 60 dB count alike, be they hiss or digital silence
+SILENT_SWING = 4 / FULL_SCALE  # dither, and no more
 
 Rule = Literal["relative", "paper"]
 
@@ -28,11 +39,41 @@ class WaveletBlocks:
 
 
 def wavelet_blocks(samples: Floats, rate: int = RATE, *, rule: Rule = "relative") -> WaveletBlocks:
-    """Label each whole 2 s of mono `samples`."""
-    x = windows(at_rate(samples, rate, RATE), BLOCK, BLOCK).reshape(-1, WINDOWS, SIZE)
-    _, *details = pywt.wavedec(x * 32768, "db4", mode="periodization", level=3)
-    energy = sum(np.abs(np.diff(band)).sum(axis=-1) for band in details)
-    e_min, e_max = np.min(energy, axis=1), np.max(energy, axis=1)
-    music = (e_min > 2800) | (e_max < 65000) if rule == "paper" else e_max < 20 * e_min
-    labels = np.where(e_max == 0, "silence", np.where(music, "music", "speech"))
-    return WaveletBlocks(np.arange(len(x)) * BLOCK_S, e_min, e_max, labels.tolist())
+    """Label each whole 2 s of mono `samples`. Each block is judged alone.
+
+    The `paper` rule has fixed thresholds; the `relative` rule gives the same at any level.
+    """
+    blocks = windows(at_rate(samples, rate, RATE), BLOCK, BLOCK)
+    detail, low = energies(blocks)
+    e_min, e_max = detail.min(axis=1), detail.max(axis=1)
+    if rule == "paper":
+        speech = (e_min <= MUSIC_ABOVE_E_MIN) & (e_max >= MUSIC_BELOW_E_MAX)
+    else:
+        speech = movement(detail, low) @ WEIGHTS + BIAS > 0
+    silent = np.ptp(blocks, axis=1) <= SILENT_SWING
+    labels = np.select([silent, speech], ["silence", "speech"], "music")
+    return WaveletBlocks(np.arange(len(blocks)) * BLOCK_S, e_min, e_max, labels.tolist())
+
+
+def energies(blocks: Floats) -> tuple[Floats, Floats]:
+    """For (blocks, BLOCK) samples, two (blocks, WINDOWS) sums of steps between coefficients.
+
+    The first is the paper's energy, of the three detail bands; the second is of what lies below.
+    """
+    scaled = blocks.reshape(-1, WINDOWS, SIZE) * FULL_SCALE
+    bands = pywt.wavedec(scaled, "db4", mode="periodization", level=3)
+    low, *details = (np.abs(np.diff(band)).sum(axis=-1) for band in bands)
+    return np.sum(details, axis=0), low
+
+
+def movement(detail: Floats, low: Floats) -> Floats:
+    """Three measures of each block that no gain changes, as (blocks, 3).
+
+    They are the paper's maximum over its minimum; the spread of the band under 1 kHz, which
+    accompaniment keeps filled; and how fast that band falls, as notes ring on and syllables stop.
+    """
+    floor = DEPTH * detail.max(axis=1, keepdims=True) + 1e-9
+    detail, low = np.log(detail + floor), np.log(low + floor)
+    falls = np.minimum(low[:, 2:] - low[:, :-2], 0)
+    measures = np.ptp(detail, axis=1), low.std(axis=1), np.sqrt((falls**2).mean(axis=1))
+    return np.log(np.stack(measures, axis=1) + 0.02)

@@ -1,5 +1,7 @@
 """Cutting samples into short windows, at the rate that a method was made for."""
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 import soxr
 from numpy.lib.stride_tricks import sliding_window_view
@@ -18,3 +20,22 @@ def windows(samples: Floats, size: int, hop: int) -> Floats:
     if len(samples) < size:
         return np.empty((0, size), samples.dtype)
     return sliding_window_view(samples, size)[::hop]
+
+
+def pieces(blocks: Iterable[Floats], size: int, *, overlap: int = 0) -> Iterator[Floats]:
+    """`blocks` of any length, regrouped into pieces that start `size` samples apart.
+
+    Each piece runs `overlap` samples into the next. The last is whatever remains, even nothing.
+    """
+    held: list[Floats] = [np.empty(0, np.float32)]
+    count = 0
+    for block in blocks:
+        held.append(block)
+        count += len(block)
+        if count >= size + overlap:
+            samples = np.concatenate(held)
+            whole = windows(samples, size + overlap, size)
+            yield from whole
+            held = [samples[len(whole) * size :]]
+            count = len(held[0])
+    yield np.concatenate(held)

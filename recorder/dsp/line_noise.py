@@ -1,0 +1,57 @@
+"""What a line adds to the sound, at 16 kHz: mains hum, and featureless noise."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from recorder.dsp.units import RATE, Floats, Ints
+
+SIZE = RATE // 20  # 50 ms, over which hum of 50 or 60 Hz has a steady level
+
+MAINS_HZ = np.add.outer([50, 60], np.linspace(-0.1, 0.1, 21)).ravel()  # the grid drifts this far
+PHASES = 128  # steps in one cycle of hum: fine enough for a buzz
+HUM_SHARE = 0.2  # of the noise's power; less than this is not worth removing
+HUM_SAMPLES = RATE // 4  # over less, a bass note could keep step with the mains
+HUM_HARMONICS = 3  # hum is strongest in one of these; what peaks higher is a note
+
+UNEVENNESS = 2.5  # noise's louder 5 ms have 1.6 to 2 times the power of its softer
+LOWEST_NOTE_BIN = 4  # 80 Hz; rumble has peaks of its own below
+NEIGHBOURS = 10  # bins each side that a note must stand above
+
+
+def find_hum(samples: Floats, quiet: Ints) -> Floats | None:
+    """The mains hum in all of `samples`, judged from those at the indices `quiet`, or None."""
+    if len(quiet) < HUM_SAMPLES:
+        return None
+    few = quiet[: 2 * RATE : 3]  # plenty for finding the frequency
+    mains_hz = max(MAINS_HZ, key=lambda hz: _mean_cycle(samples, few, hz).var())
+    cycle = _mean_cycle(samples, quiet, mains_hz)
+    strongest = np.abs(np.fft.rfft(cycle)).argmax()
+    if cycle.var() <= HUM_SHARE * samples[quiet].var() or strongest > HUM_HARMONICS:
+        return None
+    return cycle[_phase(np.arange(len(samples)), mains_hz)]
+
+
+def is_featureless(rows: Floats) -> bool:
+    """Whether (windows, SIZE) samples have neither beats nor notes."""
+    treble_power = (np.diff(rows.reshape(-1, SIZE // 10)) ** 2).mean(axis=1)
+    soft, loud = np.percentile(treble_power, [10, 90])
+    return bool(loud <= UNEVENNESS * soft) and not _holds_notes(rows)
+
+
+def _holds_notes(rows: Floats) -> bool:
+    """Whether the mean spectrum of (windows, SIZE) samples has a peak that chance can't explain."""
+    power = (np.abs(np.fft.rfft(rows * np.hanning(SIZE))) ** 2).mean(axis=0)[LOWEST_NOTE_BIN:]
+    around = sliding_window_view(np.pad(power, NEIGHBOURS, "edge"), 2 * NEIGHBOURS + 1)
+    envelope = np.median(around, axis=1) + 1e-4 * power.max()  # an empty band has no notes
+    # Noise's own peaks reach 25 times the median in one window, and average out over many.
+    return bool((power > (3 + 25 / len(rows)) * envelope).any())
+
+
+def _phase(indices: Ints, mains_hz: float) -> Ints:
+    return (indices * (mains_hz * PHASES / RATE)).astype(int) % PHASES
+
+
+def _mean_cycle(samples: Floats, indices: Ints, mains_hz: float) -> Floats:
+    phase = _phase(indices, mains_hz)
+    counts = np.bincount(phase, minlength=PHASES)
+    return np.bincount(phase, samples[indices], PHASES) / np.maximum(counts, 1)
