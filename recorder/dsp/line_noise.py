@@ -10,7 +10,6 @@ SIZE = RATE // 20  # 50 ms, over which hum of 50 or 60 Hz has a steady level
 MAINS_HZ = np.add.outer([50, 60], np.linspace(-0.1, 0.1, 21)).ravel()  # the grid drifts this far
 PHASES = 128  # steps in one cycle of hum: fine enough for a buzz
 HUM_SHARE = 0.2  # of the noise's power; less than this is not worth removing
-HUM_SAMPLES = RATE // 4  # over less, a bass note could keep step with the mains
 HUM_HARMONICS = 3  # hum is strongest in one of these; what peaks higher is a note
 
 UNEVENNESS = 2.5  # noise's louder 5 ms have 1.6 to 2 times the power of its softer
@@ -20,7 +19,7 @@ NEIGHBOURS = 10  # bins each side that a note must stand above
 
 def find_hum(samples: Floats, quiet: Ints) -> Floats | None:
     """The mains hum in all of `samples`, judged from those at the indices `quiet`, or None."""
-    if len(quiet) < HUM_SAMPLES:
+    if len(quiet) < 2 * SIZE:  # too few cycles to average
         return None
     few = quiet[: 2 * RATE : 3]  # plenty for finding the frequency
     mains_hz = max(MAINS_HZ, key=lambda hz: _mean_cycle(samples, few, hz).var())

@@ -28,6 +28,7 @@ HISS_DRIFT_DB = 1.2  # hiss keeps its level, where a cymbal dies away
 
 FLOOR_SPREAD_DB = 3
 DIGITAL_SILENCE_DB = -115  # says nothing of the line
+HUM_WINDOWS = 5  # of 50 ms; over fewer, a bass note could keep step with the mains
 UNDER_MUSIC = 0.1  # where the quietest sound is music, the floor is taken to be 20 dB below it
 
 PIECE = 10 * RATE  # searched at a time, so that the floor is that of the start's own surroundings
@@ -97,7 +98,8 @@ def _bands_and_floors(samples: Floats, floor_db: float | None) -> tuple[Floats, 
     cleaned[: np.argmax(samples != 0)] = 0  # padding has neither offset nor hum
     bands = _bands(cleaned)
     floors = bands[:, quiet].std(axis=(1, 2))
-    if floor_db is None and hum is None and not line_noise.is_featureless(cleaned[quiet]):
+    surely_hum = hum is not None and len(at_floor) >= HUM_WINDOWS
+    if floor_db is None and not surely_hum and not line_noise.is_featureless(cleaned[quiet]):
         floors *= UNDER_MUSIC
     return bands, floors
 
