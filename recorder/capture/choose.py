@@ -1,16 +1,53 @@
 """Picks the source that a user's words name."""
 
-from pathlib import Path
+import os
+import re
+from collections.abc import Sequence
 
 from recorder.capture.source import Source
 
+_URL = re.compile(r"[a-z][a-z0-9+]*://", re.IGNORECASE)
+# A mistyped file must be an error, not a sound card to wait for.
+_LIKE_A_FILE = re.compile(r"^(~|\.{0,2}/)|\.[a-z][a-z0-9]{1,3}$", re.IGNORECASE)
 
-def open_source(source: str | None, *, rate: int = 44_100, channels: int = 2) -> Source:
-    """Nothing is captured until `events` is called."""
+
+def open_source(
+    source: str | None,
+    *,
+    rate: int = 44_100,
+    channels: int = 2,
+    command: Sequence[str] | str | None = None,
+    charset: str | None = None,
+) -> Source:
+    """The output of `command` if there is one, else `source`. Nothing is captured until `events`.
+
+    `source` is "-" for standard input, a URL, a file, part of a sound input's name, or None for
+    the default input. Each kind is imported only when chosen: a sound card has no use for FFmpeg.
+    """
+    if command:
+        from recorder.capture.command import CommandSource
+
+        return CommandSource(command, rate, channels)
     if source == "-":
         from recorder.capture.pipe import PipeSource
 
         return PipeSource(rate, channels)
-    from recorder.capture.file import FileSource
+    if source and _URL.match(source):
+        from recorder.capture.stream import StreamSource
 
-    return FileSource(Path(source or "").expanduser())
+        return StreamSource(source, charset=charset)
+    if source and not names_a_card(source):
+        from recorder.capture.file import open_file
+
+        return open_file(os.path.expanduser(source))  # noqa: PTH111 (Path's raises on a bad ~user)
+
+    from recorder.capture.card import CardSource
+
+    return CardSource(source, rate, channels)
+
+
+def names_a_card(source: str | None) -> bool:
+    if not source:
+        return True
+    is_file = os.path.isfile(source)  # noqa: PTH113 (Path's raises on a long name)
+    return not (source == "-" or is_file or _URL.match(source) or _LIKE_A_FILE.search(source))

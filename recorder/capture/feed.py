@@ -1,17 +1,26 @@
 """The bounded queue between a capture thread and its consumer, and the clock that stamps blocks."""
 
+from __future__ import annotations
+
 import threading
 import time
 from collections import deque
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 
 from recorder.capture.source import TICK_S, Block, Event, Gap, Pcm, Tick, Waiting
+from recorder.errors import RecorderError
 
 QUEUE_BYTES = 20_000_000  # two minutes of CD audio: rides out a disk that has to spin up
 QUEUE_EVENTS = 10_000  # bounds the events that hold no sound
-STOP_S = 1.5  # how long a capture thread may take to hand over its last sound
+STOP_S = 1.0  # how long a capture thread may take to hand over its last sound
+RELEASE_S = 0.3  # and then to end, once what it waits for is gone
 RETRY_S = (0.5, 1.0, 2.0, 4.0, 8.0, 15.0, 30.0)
+STALL_S = 5.0  # a pipe that is quiet for this long has stopped
 STEADY_S = 30.0  # an attempt that lasted this long starts the back-off afresh
+
+
+class Outage(Exception):
+    """The sound has stopped, or won't start, for a reason that may pass."""
 
 
 class ThreadedSource:
@@ -23,6 +32,7 @@ class ThreadedSource:
     def __init__(self, name: str) -> None:
         self.name = name
         self.stopped = False  # a plain flag, as a signal handler must take no lock
+        self.heard = False  # whether any sound has come yet
         self._queue: deque[Event] = deque()
         self._bytes = 0
         self._changed = threading.Condition()
@@ -30,7 +40,6 @@ class ThreadedSource:
         self._error: Exception | None = None
         self._flowing = False  # whether sound has come since the last gap
         self._waiting_for: str | None = None
-        self._retries = 0
 
     def capture(self) -> None:
         """Produce events through `put` until the input ends or `stopped` is set."""
@@ -58,6 +67,7 @@ class ThreadedSource:
             self.stopped = True
             thread.join(max(0.0, min(STOP_S, deadline - time.monotonic())))
             self.release()
+            thread.join(RELEASE_S)
 
     def put(self, event: Event, *, wait: bool = True) -> bool:
         """Queue `event`. If the queue is full and `wait` is false, drop it and return false."""
@@ -68,6 +78,13 @@ class ThreadedSource:
                 self._changed.wait(TICK_S)
             self._append(event)
         return True
+
+    def relay(self, samples: Pcm, rate: int, clock: Clock) -> None:
+        """Queue a sender's sound, making it wait if need be. A real-time sender then loses some."""
+        block, began = clock.stamp(samples, rate), time.monotonic()
+        self.put(block)
+        if min(time.monotonic() - began, clock.late_s()) > STALL_S:
+            self.gap(f"recording fell too far behind {self.name}")
 
     def gap(self, reason: str) -> None:
         """Mark a loss, once however long it lasts."""
@@ -82,18 +99,31 @@ class ThreadedSource:
                 self._waiting_for = reason
                 self._append(Waiting(reason))
 
-    def back_off(self, reason: str, *, lasted_s: float, most_s: float = RETRY_S[-1]) -> None:
-        """Report a failed attempt, then pause: longer each time that one fails quickly."""
-        if self.stopped:
-            return
-        self.gap(reason)
-        self.waiting(reason)
-        if lasted_s >= STEADY_S:
-            self._retries = 0
-        until = time.monotonic() + min(RETRY_S[self._retries], most_s)
-        self._retries = min(self._retries + 1, len(RETRY_S) - 1)
-        while not self.stopped and (left_s := until - time.monotonic()) > 0:
-            time.sleep(min(left_s, TICK_S))
+    def keep_trying(self, attempt: Callable[[], None], *, most_s: float = RETRY_S[-1]) -> None:
+        """Repeat `attempt` while it raises `Outage`, pausing longer each time it fails quickly.
+
+        A `RecorderError` before any sound is a mistake in the settings, and ends the source.
+        Once the source has worked, nothing does.
+        """
+        retries = 0
+        while not self.stopped:
+            began = time.monotonic()
+            try:
+                return attempt()
+            except (Outage, RecorderError) as error:
+                if self.stopped:
+                    break
+                if isinstance(error, RecorderError) and not self.heard:
+                    raise
+                self.gap(str(error))
+                self.waiting(str(error))
+            if time.monotonic() - began >= STEADY_S:
+                retries = 0
+            until = time.monotonic() + min(RETRY_S[retries], most_s)
+            retries = min(retries + 1, len(RETRY_S) - 1)
+            while not self.stopped and (left_s := until - time.monotonic()) > 0:
+                time.sleep(min(left_s, TICK_S))
+        return None
 
     def _full(self) -> bool:
         return self._bytes >= QUEUE_BYTES or len(self._queue) >= QUEUE_EVENTS
@@ -101,7 +131,7 @@ class ThreadedSource:
     def _append(self, event: Event) -> None:
         if isinstance(event, Block):
             self._bytes += event.samples.nbytes
-            self._flowing, self._waiting_for = True, None
+            self.heard, self._flowing, self._waiting_for = True, True, None
         self._queue.append(event)
         self._changed.notify_all()
 
@@ -145,9 +175,10 @@ class Clock:
         """How long ago the sound stamped so far would have finished playing."""
         return 0.0 if self._next is None else time.monotonic() - self._next
 
-    def stamp(self, samples: Pcm, rate: int) -> Block:
+    def stamp(self, samples: Pcm, rate: int, *, arrived: float | None = None) -> Block:
+        """`arrived` is when the last sample came, on the monotonic clock, if that was not now."""
         now, duration_s = time.monotonic(), len(samples) / rate
-        start = now - duration_s
+        start = (now if arrived is None else arrived) - duration_s
         if self._next is not None:
             slew_s = self.SLEW * duration_s if self._next - now < self.BUFFERED_S else 0.0
             start = max(start, self._next - slew_s)

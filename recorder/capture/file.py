@@ -2,13 +2,15 @@
 
 import time
 from collections.abc import Generator, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import av
 
 from recorder.capture.decode import Decoder
+from recorder.capture.feed import ThreadedSource
 from recorder.capture.mono import Downmix
-from recorder.capture.source import Block, Event, Notice
+from recorder.capture.source import Block, Event, Notice, Source
 from recorder.dsp.units import Floats
 from recorder.errors import RecorderError
 
@@ -48,6 +50,25 @@ class FileSource:
                 f"{self.name} is damaged at {decoder.damaged_at_s:.0f} s; "
                 "what could be read was used."
             )
+
+
+class _SlowFileSource(ThreadedSource):
+    """A named pipe, whose reads may block for any time."""
+
+    live = False
+
+    def capture(self) -> None:
+        for event in FileSource(self.name).events():
+            self.put(event)
+            if self.stopped:
+                return
+
+
+def open_file(path: str) -> Source:
+    with suppress(OSError):
+        if Path(path).is_fifo():
+            return _SlowFileSource(path)
+    return FileSource(path)
 
 
 def read_mono(path: Path | str) -> Iterator[Floats]:

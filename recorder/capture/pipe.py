@@ -7,11 +7,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from recorder.capture.feed import Clock, ThreadedSource
+from recorder.capture.feed import STALL_S, Clock, ThreadedSource
 from recorder.capture.source import BLOCK_S, TICK_S, Pcm, check_format
 from recorder.errors import RecorderError
-
-STALL_S = 5.0
 
 
 def read_pcm(descriptor: int, rate: int, channels: int) -> Iterator[Pcm]:

@@ -1,0 +1,111 @@
+"""Raw s16le samples from a program such as rtl_fm, which is restarted when it dies or stalls."""
+
+import os
+import shlex
+import signal
+import subprocess
+import threading
+import time
+from collections import deque
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import IO
+
+from recorder.capture.feed import STALL_S, Clock, Outage, ThreadedSource
+from recorder.capture.pipe import read_pcm
+from recorder.capture.source import check_format
+from recorder.errors import RecorderError
+
+START_S = 20.0  # to find the receiver and tune it
+TERMINATE_S = 0.4  # to put the receiver down before it is killed
+MAX_COMPLAINT = 200  # bytes of a line of its standard error
+
+
+class CommandSource(ThreadedSource):
+    """`command` is a list of arguments, or a string that is split as a shell would split it."""
+
+    def __init__(self, command: Sequence[str] | str, rate: int, channels: int) -> None:
+        self._arguments = _split(command)
+        super().__init__(self._arguments[0])
+        check_format(self.name, rate, channels)
+        self._rate, self._channels = rate, channels
+        self._process: subprocess.Popen[bytes] | None = None
+
+    def capture(self) -> None:
+        self.keep_trying(self._attempt)
+
+    def release(self) -> None:
+        self._signal(signal.SIGKILL)
+
+    def _attempt(self) -> None:
+        try:
+            process = self._process = subprocess.Popen(
+                self._arguments,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                start_new_session=True,  # so that a script's children end with it
+            )
+        except OSError as error:
+            raise RecorderError(f"Can't start {self.name}: {error.strerror}.") from error
+        assert process.stdout
+        complaints: deque[str] = deque(maxlen=1)
+        listener = threading.Thread(target=_listen, args=(process.stderr, complaints), daemon=True)
+        listener.start()
+        try:
+            stalled = self._relay(process.stdout)
+        finally:
+            self._end(process)
+            process.stdout.close()
+        listener.join(TERMINATE_S)
+        what = "stopped sending sound" if stalled else f"ended with status {process.returncode}"
+        raise Outage(": ".join([f"{self.name} {what}", *complaints]))
+
+    def _relay(self, output: IO[bytes]) -> bool:
+        """Pass the sound on until it ends. Returns whether it stalled."""
+        clock, deadline = Clock(), time.monotonic() + START_S
+        for samples in read_pcm(output.fileno(), self._rate, self._channels):
+            if len(samples):
+                self.relay(samples, self._rate, clock)
+                deadline = time.monotonic() + STALL_S
+            if self.stopped or time.monotonic() > deadline:
+                return True
+        with suppress(subprocess.TimeoutExpired):  # its own status says more than our signal's
+            assert self._process
+            self._process.wait(TERMINATE_S)
+        return False
+
+    def _end(self, process: subprocess.Popen[bytes]) -> None:
+        for number in (signal.SIGTERM, signal.SIGKILL):
+            self._signal(number)
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(TERMINATE_S)
+        self._process = None
+
+    def _signal(self, number: int) -> None:
+        if process := self._process:
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(process.pid, number)
+
+
+def _split(command: Sequence[str] | str) -> list[str]:
+    try:
+        arguments = shlex.split(command) if isinstance(command, str) else list(command)
+    except ValueError as error:
+        raise RecorderError(f"Can't read the command: {error}.") from error
+    if not arguments or any("\0" in argument for argument in arguments):
+        raise RecorderError("The command is empty, or holds a NUL character.")
+    if operators := {"|", "||", "&&", ">", "<", "2>"}.intersection(arguments):
+        raise RecorderError(
+            f"The command is run without a shell, so {min(operators)} would not work. "
+            "Put the pipeline in a script, and name that."
+        )
+    return arguments
+
+
+def _listen(errors: IO[bytes], complaints: deque[str]) -> None:
+    """Keep the pipe drained, and its last line: that is where rtl_fm says what is wrong."""
+    with errors:
+        while line := errors.readline(MAX_COMPLAINT):
+            if text := "".join(filter(str.isprintable, line.decode(errors="replace"))).strip():
+                complaints.append(text)
