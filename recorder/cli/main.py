@@ -4,6 +4,7 @@ import sys
 
 import typer
 
+from recorder.cli import analyze
 from recorder.errors import RecorderError
 
 app = typer.Typer(
@@ -11,6 +12,7 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
+app.add_typer(analyze.app, name="analyze")
 
 
 def main() -> None:

@@ -55,7 +55,7 @@ class Structure:
             return None
         repeated = coverage(self.repeats, len(self.loudness)) > 0
         first = int(np.convolve(self.loudness * repeated, np.ones(length), "valid").argmax())
-        return Chorus(first * STEP_S, first * STEP_S + SUMMARY_S)
+        return Chorus(round(first * STEP_S, 3), round(first * STEP_S + SUMMARY_S, 3))
 
 
 def find_chorus(blocks: Iterable[Floats]) -> Chorus | None:

@@ -4,12 +4,13 @@ Autocorrelation in time also peaks at twice the period, and that of the log spec
 frequency. Only the true pitch scores well in both.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from recorder.dsp.units import RATE, Bools, Floats, Ints
-from recorder.dsp.windows import at_rate, windows
+from recorder.dsp.windows import at_rate, pieces, windows
 
 PITCH_RATE = 8_000
 SIZE = 260  # 32.5 ms
@@ -26,6 +27,7 @@ VOICED_SCORE = 0.55
 
 _HAMMING = np.hamming(SIZE).astype(np.float32)
 _TAPER = np.sqrt(_HAMMING)  # the full taper leaves too little of a low voice's second period
+_NOTES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 _TINY = np.float32(1e-15)
 _BATCH = 256  # windows at a time, to stay in the processor's cache
 
@@ -52,8 +54,21 @@ def track_pitch(samples: Floats, rate: int = RATE) -> Pitch:
                 time_correlation(_centred(smooth[batch]) * _TAPER),
                 spectrum_correlation(_centred(plain[batch]) * _HAMMING),
             )
-    time_s = (np.arange(len(plain)) * HOP + SIZE / 2) / PITCH_RATE
-    return Pitch(time_s, PITCH_RATE / period, score > VOICED_SCORE)
+    return Pitch(_centres_s(len(plain)), PITCH_RATE / period, score > VOICED_SCORE)
+
+
+def stream_pitch(blocks: Iterable[Floats]) -> Pitch:
+    """`track_pitch` for blocks of 16 kHz mono, holding a minute of them at a time."""
+    overlap = (SIZE - HOP) * RATE // PITCH_RATE
+    parts = [track_pitch(piece) for piece in pieces(blocks, 60 * RATE, overlap=overlap)]
+    f0_hz = np.concatenate([part.f0_hz for part in parts])
+    return Pitch(_centres_s(len(f0_hz)), f0_hz, np.concatenate([part.voiced for part in parts]))
+
+
+def note_name(f0_hz: float) -> str:
+    """The nearest note, such as A4 for 440 Hz."""
+    octave, note = divmod(round(12 * np.log2(f0_hz / 440)) + 57, 12)
+    return f"{_NOTES[note]}{octave}"
 
 
 def time_correlation(tapered: Floats) -> Floats:
@@ -92,6 +107,10 @@ def _best_peak(in_time: Floats, in_frequency: Floats) -> tuple[Floats, Floats]:
     scores[peaks] = (height + spacing) / 2 - OCTAVE_COST * np.log2(period / LAGS[1])
     best = np.arange(len(scores)), scores.argmax(axis=1)
     return periods[best], scores[best]
+
+
+def _centres_s(count: int) -> Floats:
+    return (np.arange(count) * HOP + SIZE / 2) / PITCH_RATE
 
 
 def _centred(rows: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """Speech or music, from how wavelet energy moves over 2 s (Kim and Bae, 2007)."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -7,7 +8,7 @@ import numpy as np
 import pywt
 
 from recorder.dsp.units import RATE, Floats
-from recorder.dsp.windows import at_rate, windows
+from recorder.dsp.windows import at_rate, pieces, windows
 
 SIZE = 256
 WINDOWS = 125
@@ -43,16 +44,27 @@ def wavelet_blocks(samples: Floats, rate: int = RATE, *, rule: Rule = "relative"
 
     The `paper` rule has fixed thresholds; the `relative` rule gives the same at any level.
     """
-    blocks = windows(at_rate(samples, rate, RATE), BLOCK, BLOCK)
-    detail, low = energies(blocks)
-    e_min, e_max = detail.min(axis=1), detail.max(axis=1)
-    if rule == "paper":
-        speech = (e_min <= MUSIC_ABOVE_E_MIN) & (e_max >= MUSIC_BELOW_E_MAX)
-    else:
-        speech = movement(detail, low) @ WEIGHTS + BIAS > 0
-    silent = np.ptp(blocks, axis=1) <= SILENT_SWING
-    labels = np.select([silent, speech], ["silence", "speech"], "music")
-    return WaveletBlocks(np.arange(len(blocks)) * BLOCK_S, e_min, e_max, labels.tolist())
+    return stream_wavelet_blocks([at_rate(samples, rate, RATE)], rule=rule)
+
+
+def stream_wavelet_blocks(sound: Iterable[Floats], *, rule: Rule = "relative") -> WaveletBlocks:
+    """`wavelet_blocks` for 16 kHz mono in parts of any length, holding a minute at a time."""
+    e_min: list[float] = []
+    e_max: list[float] = []
+    labels: list[str] = []
+    for piece in pieces(sound, 30 * BLOCK):
+        blocks = windows(piece, BLOCK, BLOCK)
+        detail, low = energies(blocks)
+        least, most = detail.min(axis=1), detail.max(axis=1)
+        if rule == "paper":
+            speech = (least <= MUSIC_ABOVE_E_MIN) & (most >= MUSIC_BELOW_E_MAX)
+        else:
+            speech = movement(detail, low) @ WEIGHTS + BIAS > 0
+        silent = np.ptp(blocks, axis=1) <= SILENT_SWING
+        e_min += least.tolist()
+        e_max += most.tolist()
+        labels += np.select([silent, speech], ["silence", "speech"], "music").tolist()
+    return WaveletBlocks(np.arange(len(labels)) * BLOCK_S, np.array(e_min), np.array(e_max), labels)
 
 
 def energies(blocks: Floats) -> tuple[Floats, Floats]:
