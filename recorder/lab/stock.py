@@ -1,0 +1,86 @@
+"""Random excerpts of the training clips, no two alike."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import soxr
+from numpy.random import Generator
+
+from recorder.dsp.units import RATE, Floats
+from recorder.lab import effects
+from recorder.lab.effects import PROGRAMME_DB, STEP, at_level, envelope_db
+from recorder.lab.labels import CLASS_OF
+from recorder.lab.material import Clip
+
+SPEED = 1.18  # the most that a clip is sped up or slowed down by
+WEIGHT_S = 40  # a longer clip is drawn no more often, since it mostly repeats itself
+
+
+def trim(samples: Floats, under_db: float) -> Floats:
+    """Without the start and end that lie `under_db` below the programme's level."""
+    heard = np.flatnonzero(envelope_db(samples) > PROGRAMME_DB - under_db)
+    return samples[heard[0] * STEP : (heard[-1] + 1) * STEP] if len(heard) else samples
+
+
+class Stock:
+    def __init__(self, clips: Sequence[Clip], rng: Generator) -> None:
+        self.rng = rng
+        self.clips: dict[str, list[Clip]] = {name: [] for name in CLASS_OF.values()}
+        for clip in clips:
+            self.clips[CLASS_OF[clip.word]].append(clip)
+
+    def draw(self, name: str, suits: Callable[[Clip], bool] = lambda _: True) -> Clip:
+        """A clip of the class `name`: one that suits, if any does."""
+        clips = list(filter(suits, self.clips[name])) or self.clips[name]
+        weights = np.array([min(clip.length_s, WEIGHT_S) for clip in clips])
+        return clips[self.rng.choice(len(clips), p=weights / weights.sum())]
+
+    def play(self, clip: Clip, length_s: float | None = None) -> Floats:
+        """The whole clip, or `length_s` from anywhere in it, repeated if it is too short."""
+        speed = SPEED ** self.rng.uniform(-1, 1)
+        samples = clip.samples
+        if length_s is not None:
+            length = int(length_s * RATE * speed) + STEP
+            at = self.rng.integers(max(len(samples) - length, 0) + 1)
+            samples = np.resize(samples[at : at + length], length)
+        played = soxr.resample(samples / np.float32(32_768), RATE * speed, RATE, "LQ")
+        played = at_level(effects.equalise(played, self.rng))
+        return played if length_s is None else played[: int(length_s * RATE)]
+
+    def music(self, length_s: float) -> Floats:
+        return self.play(self.draw("music"), length_s)
+
+    def voice(self, length_s: float) -> Floats:
+        """Roughly `length_s` of talk that begins and ends with a word."""
+        turns: list[Floats] = []
+        while not turns or length_s > 1:
+            turn = self.play(self.draw("speech"), min(length_s, self.rng.uniform(8, 25)) + 1.5)
+            if self.rng.random() < 0.2:
+                turn = at_level(effects.reverberate(turn, self.rng))
+            level = envelope_db(turn, 6)
+            first, last = level[:100].argmin(), len(level) - 100 + level[-100:].argmin()
+            turn = trim(turn[first * STEP : max(last, first + 40) * STEP], 15)
+            turns += [turn, np.zeros(int(self.rng.uniform(0.1, 0.5) * RATE), np.float32)]
+            length_s -= len(turn) / RATE + 0.3
+        return np.concatenate(turns[:-1])
+
+    def voices(self, length_s: float) -> Floats:
+        """Talk, into which a second speaker may cut."""
+        talk = self.voice(length_s)
+        for _ in range(int(length_s / 6 + 1) * (self.rng.random() < 0.3)):
+            other = self.voice(self.rng.uniform(1, 6))[: len(talk)]
+            at = self.rng.integers(len(talk) - len(other) + 1)
+            talk[at : at + len(other)] += self.rng.uniform(0.4, 1) * other
+        return talk
+
+    def applause(self, length_s: float) -> Floats:
+        """Clips of noise laid over one another, or made-up clapping."""
+        if self.clips["noise"] and self.rng.random() < 0.65:
+            layers = range(self.rng.integers(1, 4))
+            return at_level(np.sum([self.play(self.draw("noise"), length_s) for _ in layers], 0))
+        return at_level(effects.clapping(int(length_s * RATE), self.rng))
+
+    def interference(self, length_s: float) -> Floats:
+        """Static, a test tone, hum or dead air."""
+        make = (effects.hiss, effects.tone, effects.hum)[self.rng.choice(3, p=[0.5, 0.35, 0.15])]
+        return at_level(make(int(length_s * RATE), self.rng)) * (self.rng.random() < 0.7)
