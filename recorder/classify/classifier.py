@@ -1,5 +1,7 @@
 """From samples to classified frames."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from recorder.classify.extractor import Extractor, Framer
@@ -34,6 +36,13 @@ class Classifier:
 
     def finish(self) -> Frames:
         return self.push(np.empty(0, np.float32), last=True)
+
+
+def classify_stream(model: Model, blocks: Iterable[Floats]) -> list[str]:
+    """The likeliest class of every frame of some blocks of 16 kHz mono."""
+    classifier = Classifier(model)
+    labels = [label for block in blocks for label in classifier.push(block).labels]
+    return labels + classifier.finish().labels
 
 
 def radio_frames(model: Model, features: Floats, measures: Measures) -> Frames:

@@ -1,10 +1,13 @@
 """The `fmrec` command. Commands import what is heavy only when they run, so that help is quick."""
 
+import io
+import sqlite3
 import sys
+from typing import Annotated
 
 import typer
 
-from recorder.cli import analyze
+from recorder.cli import analyze, classify, config, demo, evaluate, log, run, split, status, train
 from recorder.errors import RecorderError
 
 app = typer.Typer(
@@ -12,11 +15,44 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
+app.command()(demo.demo)
+app.command()(run.run)
+app.command()(split.split)
+app.command()(log.log)
+app.command()(status.status)
+app.command()(config.config)
+app.command()(classify.classify)
+app.command()(train.train)
+app.command()(evaluate.evaluate)
 app.add_typer(analyze.app, name="analyze")
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"fm-recorder {version('fm-recorder')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", help="Print the version.", callback=_print_version, is_eager=True
+        ),
+    ] = False,
+) -> None:
+    pass
+
+
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a title may not fit the terminal's encoding
     try:
         app()
     except RecorderError as error:
         sys.exit(f"fmrec: {error}")
+    except sqlite3.DatabaseError as error:
+        sys.exit(f"fmrec: The library's log can't be used: {error}.")

@@ -43,7 +43,7 @@ def _earlier(series: Floats, lag: int) -> Floats:
 
 
 def _steadiness(notes: Floats) -> Floats:
-    """For each window and range of notes: peakiness, likeness to earlier, and the gain by a glide."""
+    """For each window and range of notes: peakiness, likeness to earlier, and gain by a glide."""
     ranges = notes.reshape(len(notes), WINDOWS, _RANGES, -1)
     norm = np.sqrt(np.vecdot(ranges, ranges) + 1e-3)
     ranges = ranges / norm[..., None]

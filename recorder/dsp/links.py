@@ -1,4 +1,4 @@
-"""Repetition. A song repeats itself, across its rap verses and quiet bars, and never its neighbour."""
+"""Repetition. A song repeats itself, across rap verses and quiet bars, but never its neighbour."""
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided

@@ -1,4 +1,4 @@
-"""Finding labelled audio: files with a label track beside them, or in a folder named for a class."""
+"""Finding labelled audio: files with a label track beside them, or in a class's folder."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass

@@ -1,5 +1,7 @@
 """Songs to play in made-up programmes, with the things inside that look like an end."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from recorder.dsp.units import RATE, Floats
@@ -40,7 +42,7 @@ def make_song(stock: Stock, *, classical: bool) -> Floats:
 def _splice(parts: list[Floats]) -> Floats:
     ramp = np.linspace(0, 1, JOIN, dtype=np.float32)
     pieces = [parts[0][:-JOIN]]
-    for before, part in zip(parts, parts[1:], strict=False):
+    for before, part in pairwise(parts):
         pieces += [before[-JOIN:] * ramp[::-1] + part[:JOIN] * ramp, part[JOIN:-JOIN]]
     return np.concatenate(pieces)
 

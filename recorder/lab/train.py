@@ -45,7 +45,7 @@ def unseen(steps: Sequence[Any], _: str) -> Iterable[Any]:
 def train(
     clips: Sequence[Clip], *, kind: str = "radio", hours: float, seed: int, track: Track = unseen
 ) -> Model:
-    """A model learnt from `hours` of random mixes of `clips`. The same seed gives the same model."""
+    """A model learnt from `hours` of random mixes of `clips`. A seed always gives one model."""
     stock = Stock(clips, np.random.default_rng(seed))
     for name in ("speech", "music"):
         if not stock.clips[name]:

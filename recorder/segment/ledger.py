@@ -79,7 +79,7 @@ class Ledger:
             self._add(end.time_s, "song", profile, start.kind, end.kind, confidence)
 
     def limit(self, settled_s: float, foreseen_s: float) -> None:
-        """Cut music that will run to `foreseen_s` into pieces, of which the last is still a song."""
+        """Cut music that will run to `foreseen_s` into pieces, the last still a song."""
         while self.start:
             profile = self._profiles[self.profile(self.start.time_s, foreseen_s)]
             length_s = max(profile.max_song_s - profile.min_song_s, profile.min_song_s)
