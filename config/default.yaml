@@ -1,0 +1,59 @@
+# fm-recorder's settings. Every key is optional, and the values here are the defaults.
+# Flags win over this file. `fmrec config` shows what is in force.
+
+# The folder for songs, tape and the log. Empty means fm-recorder in your music folder.
+library:
+
+# The name in the log and in songs' file names. Empty means "radio", or for `fmrec split`
+# each recording's own name.
+station:
+
+# Part of an input's name (see `fmrec devices`), an http(s) address, a file, or "-" for raw
+# 16-bit samples on standard input. Empty means the default input.
+source:
+
+# A program that writes raw 16-bit samples, used instead of `source`. It runs without a shell.
+# For example: rtl_fm -M wbfm -f 89.1M -   (with rate 32000 and 1 channel)
+command:
+
+# What to ask of a sound card, and what raw samples are.
+rate: 44100
+channels: 2
+
+# The character set of a stream's titles, such as cp949. Empty means UTF-8, or else Latin-1.
+charset:
+
+# When to record, in local time. Empty means always.
+# For example: ["06:00-09:00", "Sat-Sun 22:00-02:00"]
+hours: []
+
+# The classifier: radio, paper, paper-fixed, or a file made by `fmrec train`.
+model: radio
+
+# How songs are cut: auto, pop or classical.
+profile: auto
+
+# The songs' format: flac or wav.
+format: flac
+
+# Everything that was on the air is kept for a while, so that you can hear it and rescue it.
+tape:
+  keep_hours: 48
+  max_gb: 20
+  # The 30 s on either side of a song outlast the tape, so that its edges can still be moved.
+  margin_days: 14
+
+disk:
+  # Below this much free space old tape is deleted, and then recording waits.
+  # Empty means 0.5 GB, or a twentieth of a disk smaller than 10 GB.
+  min_free_gb:
+  # Beyond this size the oldest songs are deleted, but never starred ones. Empty means no limit.
+  quota_gb:
+
+# Changes to the profiles. For example: {pop: {min_song_s: 90}}
+profiles: {}
+
+# Several stations, each recorded by its own `fmrec run --station NAME`. A station may set any
+# key above but library, station, tape and disk.
+# For example: {jazz: {source: USB Audio}, night: {source: "https://radio.example/live"}}
+stations: {}

@@ -1,0 +1,1 @@
+"""Settings: the defaults, then the user's YAML file, then flags."""

@@ -1,0 +1,88 @@
+"""Finds the settings file and the library, without the cost of importing pydantic."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Collection
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import platformdirs
+
+from recorder import resources
+
+if TYPE_CHECKING:
+    from recorder.settings.document import Document, Keys
+
+APP = "fm-recorder"
+DEFAULTS = resources.CONFIG / "default.yaml"
+SHARED_KEYS = ("library", "station", "stations", "tape", "disk")  # a station can't set these
+
+
+def user_file() -> Path:
+    return platformdirs.user_config_path(APP) / "config.yaml"
+
+
+def find_file(config: Path | None) -> Path | None:
+    """The settings file in force: the one named, else the user's own if there is one."""
+    if config:
+        return expand(config)
+    return user_file() if os.path.exists(user_file()) else None  # noqa: PTH110 (never raises)
+
+
+def find_library(config: Path | None, library: Path | None) -> Path:
+    """The library's folder, for commands that need no other setting."""
+    path = find_file(config)
+    document = read_file(path) if path else None
+    if library:
+        return expand(library)
+    if document and (folder := document.data.get("library")):
+        if not isinstance(folder, str):
+            raise document.error(("library",), "should be a folder.")
+        return expand(folder, document.path.parent)
+    return platformdirs.user_music_path() / APP
+
+
+def listed_stations(config: Path | None) -> list[str]:
+    path = find_file(config)
+    return list(read_file(path).data.get("stations") or ()) if path else []
+
+
+def expand(path: Path | str, base: Path = Path()) -> Path:
+    """An absolute path, with `~` and `$NAME` filled in."""
+    return (base / os.path.expanduser(os.path.expandvars(path))).absolute()  # noqa: PTH111
+
+
+def read_file(path: Path) -> Document:
+    """The user's file, with its keys checked against the defaults. Values are not checked."""
+    from recorder.settings.document import read_document
+
+    document, defaults = read_document(path), read_document(DEFAULTS).data
+    _check_group(document, (), document.data, defaults)
+    for_station = {key: value for key, value in defaults.items() if key not in SHARED_KEYS}
+    for name, values in (document.data.get("stations") or {}).items():
+        _check_group(document, ("stations", name), values, for_station)
+    return document
+
+
+def unknown_key(key: str, known: Collection[str]) -> str:
+    from recorder.settings.document import suggest
+
+    return f"no such setting. {suggest(key, known)}"
+
+
+def _check_group(document: Document, keys: Keys, values: Any, defaults: dict[str, Any]) -> None:
+    if not isinstance(values, dict | None):
+        raise document.error(keys, "should be a group of indented `key: value` lines.")
+    if not defaults:  # profiles and stations have names of the user's choosing
+        return
+    for key, value in (values or {}).items():
+        if key not in defaults:
+            if keys and key in SHARED_KEYS:
+                raise document.error((*keys, key), "this belongs at the top level, unindented.")
+            groups = (name for name, group in defaults.items() if isinstance(group, dict))
+            if home := next((name for name in groups if key in defaults[name]), None):
+                raise document.error((*keys, key), f"this belongs under {home}, indented.")
+            raise document.error((*keys, key), unknown_key(key, defaults))
+        if isinstance(defaults[key], dict):
+            _check_group(document, (*keys, key), value, defaults[key])

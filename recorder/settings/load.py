@@ -1,0 +1,154 @@
+"""Lays the user's file and flags over the defaults, and says where a mistake is."""
+
+import os
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from recorder import resources
+from recorder.errors import RecorderError
+from recorder.settings import files
+from recorder.settings.document import Document, Keys, read_document, suggest
+from recorder.settings.schema import Settings, check_station
+
+DEFAULT_STATION = "radio"
+
+
+@dataclass(frozen=True)
+class _Layer:
+    values: dict[str, Any]
+    blame: Callable[[Keys, str], RecorderError]
+
+
+def load_settings(
+    config: Path | None = None, *, library: Path | None = None, **flags: str | int | None
+) -> Settings:
+    """The settings in force. `flags` are top-level keys; one that is None was not given.
+
+    If the station is one of the file's `stations`, its own keys apply. All of them are checked.
+    """
+    path = files.find_file(config)
+    document = files.read_file(path) if path else Document(files.user_file())
+    stations = _stations(document)
+    fixed = {"library": files.find_library(config, library), "stations": list(stations)}
+    layers = [_defaults(), _file_layer(document, (), document.data)]
+    common = _validate(layers, fixed)
+    for station in stations.values():
+        _validate([*layers, station], fixed)
+    given = _Layer({key: value for key, value in flags.items() if value is not None}, _blame_flag)
+    name = (
+        _validate([*layers, given], fixed).station if "station" in given.values else common.station
+    )
+    return _validate([*layers, *([stations[name]] if name in stations else []), given], fixed)
+
+
+def load_station(
+    config: Path | None = None, *, library: Path | None = None, **flags: str | int | None
+) -> Settings:
+    """Like `load_settings`, for recording: the result always names its station."""
+    settings = load_settings(config, library=library, **flags)
+    name, listed = settings.station, settings.stations
+    if listed and not flags.get("source"):
+        if name is None and len(listed) > 1:
+            raise RecorderError(f"Say which station with --station: {', '.join(listed)}.")
+        if name is not None and name not in listed and not (settings.source or settings.command):
+            raise RecorderError(f"The settings have no station {name}. {suggest(name, listed)}")
+        name = name or listed[0]
+    return load_settings(config, library=library, **flags | {"station": name or DEFAULT_STATION})
+
+
+def _defaults() -> _Layer:
+    document = read_document(files.DEFAULTS)
+    profiles = read_document(resources.CONFIG / "profiles.yaml").data
+    return _Layer(document.data | {"profiles": profiles}, document.error)
+
+
+def _stations(document: Document) -> dict[str, _Layer]:
+    layers = {}
+    for name, values in (document.data.get("stations") or {}).items():
+        try:
+            checked = check_station(name)
+        except ValueError as error:
+            raise document.error(("stations", name), f"{error}.") from None
+        layers[checked] = _file_layer(document, ("stations", name), values or {})
+    return layers
+
+
+def _file_layer(document: Document, prefix: Keys, values: dict[str, Any]) -> _Layer:
+    if values.get("source") and values.get("command"):
+        raise document.error((*prefix, "command"), "set either source or command, not both.")
+    values = dict(values)
+    # A service runs in another folder, so a file is looked for beside the settings.
+    for key in ("source", "model"):
+        if isinstance(name := values.get(key), str) and re.search(r"[./]", name):
+            path = files.expand(name, document.path.parent)
+            values[key] = str(path) if os.path.isfile(path) else name  # noqa: PTH113 (never raises)
+    return _Layer(values, lambda keys, problem: document.error((*prefix, *keys), problem))
+
+
+def _blame_flag(keys: Keys, problem: str) -> RecorderError:
+    return RecorderError(f"--{keys[0]}: {problem}")
+
+
+def _validate(layers: list[_Layer], fixed: dict[str, Any]) -> Settings:
+    values = layers[0].values
+    for layer in layers[1:]:
+        if layer.values.get("source") or layer.values.get("command"):
+            values = values | {"source": None, "command": None}  # either replaces both
+        values = _merge(values, layer.values)
+    keys: Keys
+    try:
+        _check_profile_keys(values["profiles"], layers)
+        settings = Settings.model_validate(values | fixed)
+    except ValidationError as error:
+        first = error.errors()[0]
+        keys = first["loc"]
+        problem = first["msg"].removeprefix("Value error, ").replace("Input should", "should")
+        if first["type"] != "value_error" and isinstance(first["input"], str | int):
+            problem = f"{problem.partition(', unable')[0]}, not {str(first['input'])[:60]!r}"
+    else:
+        if settings.profile in (choices := ["auto", *settings.profiles]):
+            return settings
+        keys = ("profile",)
+        problem = f"no profile is called {settings.profile}. {suggest(settings.profile, choices)}"
+    raise _culprit(layers, keys).blame(keys, problem if problem[-1] in ".?" else f"{problem}.")
+
+
+def _check_profile_keys(profiles: dict[str, Any], layers: list[_Layer]) -> None:
+    known = layers[0].values["profiles"]
+    for name, profile in profiles.items():
+        keys: Keys = ("profiles", name)
+        if name not in known:
+            raise _culprit(layers, keys).blame(keys, f"no such profile. {suggest(name, known)}")
+        for key in profile if isinstance(profile, dict) else ():
+            if key not in known[name]:
+                keys = (*keys, key)
+                raise _culprit(layers, keys).blame(keys, files.unknown_key(key, known[name]))
+
+
+def _culprit(layers: list[_Layer], keys: Keys) -> _Layer:
+    """The last layer that sets the value at `keys`."""
+
+    def depth(layer: _Layer) -> int:
+        values: Any = layer.values
+        for count, key in enumerate(keys):
+            if not isinstance(values, dict) or (values := values.get(key)) is None:
+                return count
+        return len(keys)
+
+    return max(reversed(layers[1:]), key=depth)
+
+
+def _merge(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """An empty value changes nothing."""
+    merged = dict(base)
+    for key, value in changes.items():
+        if isinstance(value, dict) and isinstance(base.get(key), dict):
+            merged[key] = _merge(base[key], value)
+        elif value not in (None, "") or key not in base:
+            merged[key] = value
+    return merged

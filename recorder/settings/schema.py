@@ -1,0 +1,84 @@
+"""What the settings are, and which values they may take. The defaults are in default.yaml."""
+
+import codecs
+import shlex
+import unicodedata
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from recorder.capture.source import MAX_CHANNELS, MAX_RATE, MIN_RATE
+from recorder.segment.profiles import Profile
+from recorder.settings.hours import parse_spell
+
+MAX_NAME = 100  # characters
+
+
+def check_station(name: str) -> str:
+    name = unicodedata.normalize("NFC", name.strip())
+    if not 0 < len(name) <= MAX_NAME:
+        raise ValueError(f"a station's name must have from 1 to {MAX_NAME} characters")
+    if any(unicodedata.category(character) in ("Cc", "Cs") for character in name):
+        raise ValueError("a station's name must be one line of text")
+    return name
+
+
+def _check_charset(name: str) -> str:
+    try:
+        b"a".decode(codecs.lookup(name).name, "replace")
+    except LookupError:
+        raise ValueError(f"{name!r} is not a character set; try utf-8, latin-1 or cp949") from None
+    return name
+
+
+def _check_spell(text: str) -> str:
+    parse_spell(text)
+    return text
+
+
+def _words(value: Any) -> Any:
+    # YAML reads the dash of `[rtl_fm, -]` as text, but a lone dash in a block list as a list.
+    if isinstance(value, list):
+        return ["-" if word == [None] else word for word in value]
+    return shlex.split(value) if isinstance(value, str) else value
+
+
+Lowered = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
+Listed = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
+Amount = Annotated[float, Field(ge=0, le=1e9)]
+
+
+class Group(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class TapeSettings(Group):
+    keep_hours: Amount
+    max_gb: Amount
+    margin_days: Amount
+
+
+class DiskSettings(Group):
+    min_free_gb: Amount | None
+    quota_gb: Annotated[Amount, Field(gt=0)] | None  # nobody means "delete every song" by 0
+
+
+class Settings(Group):
+    """The settings in force for one station."""
+
+    library: Path
+    station: Annotated[str, AfterValidator(check_station)] | None
+    source: str | None
+    command: Annotated[list[str], BeforeValidator(_words), Field(min_length=1)] | None
+    rate: Annotated[int, Field(ge=MIN_RATE, le=MAX_RATE)]
+    channels: Annotated[int, Field(ge=1, le=MAX_CHANNELS)]
+    charset: Annotated[str, AfterValidator(_check_charset)] | None
+    hours: Annotated[list[Annotated[str, AfterValidator(_check_spell)]], Listed]
+    model: str
+    profile: Annotated[str, Lowered]
+    format: Annotated[Literal["flac", "wav"], Lowered]
+    tape: TapeSettings
+    disk: DiskSettings
+    profiles: dict[str, Profile]
+    stations: list[str]  # the names of all those in the file
