@@ -1,0 +1,109 @@
+"""Writes and reads the library's own audio files, block by block."""
+
+import errno
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import av
+import numpy as np
+from numpy.typing import NDArray
+
+Pcm = NDArray[np.int16]  # (samples, channels)
+
+CODECS = {"flac": "flac", "wav": "pcm_s16le"}  # by format, which is also the file's extension
+# FLAC's own order of channels, by their number.
+LAYOUTS = ("mono", "stereo", "3.0", "quad", "5.0(side)", "5.1(side)", "6.1", "7.1")
+BLOCK = 65_536  # samples; enough to make the cost of a call negligible
+
+
+class AudioWriter:
+    """Raises `OSError` when the disk fails. What was written before a crash can be read."""
+
+    def __init__(self, path: Path, format: str, rate: int, channels: int, *, live: bool = False):
+        # A live file is read while it grows, and is never tagged, so it needs no room for tags.
+        options = {"flush_packets": "1", "metadata_header_padding": "0"} if live else {}
+        self._rate, self._layout, self._count = rate, LAYOUTS[channels - 1], 0
+        self._container = av.open(f"file:{path}", "w", format=format, options=options)
+        self._stream: Any = self._container.add_stream(
+            CODECS[format], rate=rate, layout=self._layout, format="s16"
+        )
+        self._stream.codec_context.thread_count = 1
+        try:
+            self._container.start_encoding()
+        except av.FFmpegError as error:
+            self.abandon()
+            raise _os_error(error) from None
+
+    def write(self, samples: Pcm) -> None:
+        for at in range(0, len(samples), BLOCK):
+            block = np.ascontiguousarray(samples[at : at + BLOCK])
+            frame = av.AudioFrame.from_ndarray(block.reshape(1, -1), "s16", self._layout)
+            frame.rate, frame.pts = self._rate, self._count
+            self._count += len(block)
+            self._encode(frame)
+
+    def close(self) -> None:
+        try:
+            self._encode(None)
+            self._container.close()
+        except av.FFmpegError as error:
+            raise _os_error(error) from None
+        finally:
+            self.abandon()
+
+    def abandon(self) -> None:
+        """Let go of the file, whatever state it is in."""
+        with suppress(av.FFmpegError):
+            self._container.close()
+
+    def _encode(self, frame: av.AudioFrame | None) -> None:
+        try:
+            self._container.mux(self._stream.encode(frame))
+        except av.FFmpegError as error:
+            raise _os_error(error) from None
+
+
+def read_blocks(path: Path, *, format: str | None = None) -> Iterator[Pcm]:
+    """A file's samples up to its end or its first damage. One that is absent has none."""
+    with suppress(av.FFmpegError), av.open(f"file:{path}", format=format) as container:
+        convert = av.AudioResampler("s16")
+        count = 0
+        for stream in container.streams.audio[:1]:
+            stream.codec_context.thread_count = 1
+            stream.codec_context.options = {"err_detect": "crccheck+explode"}
+            for decoded in container.decode(stream):
+                if format == "flac" and decoded.pts != count:  # the demuxer skipped some damage
+                    return
+                count += decoded.samples
+                for frame in convert.resample(decoded):
+                    yield frame.to_ndarray().reshape(frame.samples, -1).astype(np.int16, copy=False)
+
+
+def between(blocks: Iterable[Pcm], start: int, end: int) -> Iterator[Pcm]:
+    """The samples from `start` to before `end`."""
+    at = 0
+    for block in blocks:
+        if len(part := block[max(start - at, 0) : max(end - at, 0)]):
+            yield part
+        at += len(block)
+        if at >= end:
+            return
+
+
+def sync(path: Path) -> None:
+    """Make a file, or a folder's list of files, outlive a power cut."""
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno != errno.EINVAL:  # some file systems can't sync a folder
+            raise
+    finally:
+        os.close(descriptor)
+
+
+def _os_error(error: av.FFmpegError) -> OSError:
+    return OSError(error.errno, error.strerror)

@@ -1,0 +1,96 @@
+"""A library's folder and its open log."""
+
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Self
+
+from recorder.errors import RecorderError
+from recorder.library.schema import migrate
+
+LOG_NAME = "log.sqlite3"
+BUSY_S = 10.0  # writers hold the log for milliseconds, so this is ample even on a slow disk
+
+# What a full, failing or locked disk raises. Trying again later may succeed.
+STORAGE_ERRORS = (OSError, sqlite3.OperationalError)
+
+
+class Library:
+    """Open one in each thread. Many threads and processes may share the folder.
+
+    With `create=False` a library that doesn't exist reads as empty, and nothing is written.
+    """
+
+    def __init__(self, root: Path, *, create: bool = True) -> None:
+        self.root = root.absolute()
+        path = self.root / LOG_NAME
+        try:
+            if self.root.exists() and not self.root.is_dir():
+                raise RecorderError(f"The library {self.root} is a file; it must be a folder.")
+            if create:
+                self.root.mkdir(parents=True, exist_ok=True)
+            self.db = _connect(path, create=create)
+        except STORAGE_ERRORS as error:
+            raise RecorderError(f"Can't open the library {self.root}: {explain(error)}.") from None
+        except sqlite3.DatabaseError as error:
+            raise RecorderError(
+                f"{path} is damaged ({error}). Restore it from a backup, or move it away to "
+                "start a new log; the songs stay where they are."
+            ) from None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.db.close()
+
+    @contextmanager
+    def transaction(self) -> Iterator[sqlite3.Connection]:
+        """All or nothing; may be nested. Every other writer waits, so do no slow work inside."""
+        if self.db.in_transaction:
+            yield self.db
+            return
+        with self.db:
+            self.db.execute("BEGIN IMMEDIATE")
+            yield self.db
+
+
+def explain(error: Exception) -> str:
+    """A storage error in the system's words, without its number."""
+    return str(getattr(error, "strerror", None) or error)
+
+
+def _connect(path: Path, *, create: bool) -> sqlite3.Connection:
+    db = sqlite3.connect(
+        path if create or path.exists() else ":memory:",
+        timeout=BUSY_S,
+        isolation_level=None,
+        check_same_thread=False,  # a web server may open it in one thread and use it in the next
+    )
+    try:
+        db.row_factory = sqlite3.Row
+        db.execute("PRAGMA foreign_keys = ON")
+        # Tape is deleted on the strength of a commit, so a commit must outlive a power cut.
+        db.execute("PRAGMA synchronous = FULL")
+        migrate(db, path)
+        if create:
+            _use_wal(db)
+    except BaseException:
+        db.close()
+        raise
+    return db
+
+
+def _use_wal(db: sqlite3.Connection) -> None:
+    """With a write-ahead log, readers never hold up the recorder."""
+    deadline = time.monotonic() + BUSY_S
+    while True:
+        try:
+            db.execute("PRAGMA journal_mode = WAL")
+            return
+        except sqlite3.OperationalError as error:  # this statement ignores the busy time-out
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                raise
+            time.sleep(0.05)

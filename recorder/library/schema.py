@@ -1,0 +1,120 @@
+"""The log's tables, and the steps that bring an older log up to date."""
+
+import sqlite3
+from collections.abc import Sequence
+from pathlib import Path
+
+from recorder.errors import RecorderError
+
+# Step n takes a log from version n to n + 1. A step that has been released never changes.
+MIGRATIONS = (
+    """
+    -- An unbroken run of one station's samples. A take and a sample name any place in the air.
+    CREATE TABLE takes (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        station TEXT NOT NULL,
+        source TEXT NOT NULL,
+        origin TEXT,                         -- a digest of the file that it was read from
+        rate INTEGER NOT NULL,
+        channels INTEGER NOT NULL,
+        decided INTEGER NOT NULL DEFAULT 0,  -- the samples before this one are in the log
+        finished INTEGER NOT NULL DEFAULT 0
+    );
+    CREATE INDEX takes_by_origin ON takes (origin);
+
+    -- When a sample was captured, in seconds since the epoch. Times between marks are counted.
+    CREATE TABLE clock (
+        take_id INTEGER NOT NULL REFERENCES takes ON DELETE CASCADE,
+        sample INTEGER NOT NULL,
+        at REAL NOT NULL,
+        PRIMARY KEY (take_id, sample)
+    ) WITHOUT ROWID;
+
+    -- Every stretch of air and every gap. The columns are described at log.Entry.
+    CREATE TABLE entries (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        take_id INTEGER NOT NULL REFERENCES takes,
+        station TEXT NOT NULL,
+        start_sample INTEGER NOT NULL,
+        end_sample INTEGER NOT NULL,
+        started_at REAL NOT NULL,
+        duration_s REAL NOT NULL,
+        status TEXT NOT NULL,
+        reason TEXT NOT NULL,
+        detail TEXT,
+        partial INTEGER NOT NULL DEFAULT 0,
+        profile TEXT,
+        start_edge TEXT,
+        end_edge TEXT,
+        confidence REAL,
+        song_id INTEGER,
+        artist TEXT,
+        title TEXT,
+        file TEXT UNIQUE,
+        bytes INTEGER,
+        removed TEXT,
+        starred INTEGER NOT NULL DEFAULT 0,
+        edited INTEGER NOT NULL DEFAULT 0,
+        chorus_start_s REAL,
+        chorus_end_s REAL,
+        voiced_share REAL,
+        f0_hz REAL,
+        wavelet_min REAL,
+        wavelet_max REAL,
+        wavelet_label TEXT,
+        wavelet_disagreement REAL
+    );
+    CREATE INDEX entries_by_place ON entries (take_id, start_sample);
+    CREATE INDEX entries_by_time ON entries (started_at);
+
+    -- What was measured in each frame, packed as traces.py describes.
+    CREATE TABLE traces (
+        take_id INTEGER NOT NULL REFERENCES takes ON DELETE CASCADE,
+        first_frame INTEGER NOT NULL,
+        end_frame INTEGER NOT NULL,
+        data BLOB NOT NULL,
+        PRIMARY KEY (take_id, first_frame)
+    );
+
+    -- Each change of the station's text.
+    CREATE TABLE titles (
+        take_id INTEGER NOT NULL REFERENCES takes ON DELETE CASCADE,
+        sample INTEGER NOT NULL,
+        text TEXT NOT NULL,
+        PRIMARY KEY (take_id, sample)
+    ) WITHOUT ROWID;
+
+    -- Names of song files that are being written, so that a crash leaves no stray file.
+    CREATE TABLE pending (
+        file TEXT PRIMARY KEY COLLATE NOCASE,
+        take_id INTEGER NOT NULL REFERENCES takes ON DELETE CASCADE
+    ) WITHOUT ROWID;
+    """,
+)
+
+
+def migrate(db: sqlite3.Connection, path: Path, migrations: Sequence[str] = MIGRATIONS) -> None:
+    """Apply the missing steps, all or none. `db` must be in autocommit mode."""
+    if _version(db, path, len(migrations)) == len(migrations):
+        return
+    with db:
+        db.execute("BEGIN IMMEDIATE")
+        # Read again under the lock: another station may have just done it.
+        for script in migrations[_version(db, path, len(migrations)) :]:
+            statement = ""
+            for line in script.splitlines(keepends=True):  # executescript would commit
+                statement += line
+                if sqlite3.complete_statement(statement):
+                    db.execute(statement)
+                    statement = ""
+        db.execute(f"PRAGMA user_version = {len(migrations)}")
+
+
+def _version(db: sqlite3.Connection, path: Path, newest: int) -> int:
+    version: int = db.execute("PRAGMA user_version").fetchone()[0]
+    if version > newest:
+        raise RecorderError(
+            f"{path} was made by a newer fm-recorder: its format is {version}, and this one reads "
+            f"up to {newest}. Upgrade fm-recorder, or use another library."
+        )
+    return version

@@ -1,0 +1,88 @@
+"""Any range of a take's samples, from wherever they still are: tape, margins or song files."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from recorder.library import log
+from recorder.library.audiofile import Pcm, between, read_blocks
+from recorder.library.library import Library
+from recorder.library.takes import Take
+from recorder.library.tape import REEL_S, SoundGoneError, has_reel, read_reel, read_tape
+
+
+@dataclass(frozen=True)
+class _Piece:
+    start: int
+    end: int
+    song: Path | None = None  # or else it is on reels
+    song_start: int = 0
+
+
+def available(library: Library, take: Take, start: int, end: int) -> list[tuple[int, int]]:
+    """The ranges within `start` to `end` that `read_sound` can give, in order."""
+    ranges: list[tuple[int, int]] = []
+    for piece in _pieces(library, take, max(start, 0), end):
+        joined = ranges and ranges[-1][1] == piece.start
+        ranges.append((ranges.pop()[0] if joined else piece.start, piece.end))
+    return ranges
+
+
+def read_sound(library: Library, take: Take, start: int, end: int) -> Iterator[Pcm]:
+    """Blocks of exactly the samples from `start` to `end`, or else `SoundGoneError`.
+
+    Reels come first, so a song's faded edges are read only once its margins have expired. The
+    log is consulted at once, so the blocks may be read after the library is closed.
+    """
+    pieces = _pieces(library, take, max(start, 0), end)
+    if sum(piece.end - piece.start for piece in pieces) != end - start:
+        raise SoundGoneError("That sound is no longer on tape.")
+    return (block for piece in pieces for block in _read(library.root, take, piece))
+
+
+def _pieces(library: Library, take: Take, start: int, end: int) -> list[_Piece]:
+    size = REEL_S * take.rate
+    songs = list(
+        log.select(
+            library,
+            "WHERE take_id = ? AND start_sample < ? AND end_sample > ? AND file IS NOT NULL",
+            [take.id, end, start],
+        )
+    )
+    pieces: list[_Piece] = []
+    while start < end:
+        number = start // size
+        stop = min((number + 1) * size, end)
+        reel_end = number * size + _reel_length(library.root, take, number)
+        song = next((s for s in songs if s.path and s.start_sample <= start < s.end_sample), None)
+        if start < reel_end:
+            piece = _Piece(start, min(stop, reel_end))
+        elif song:
+            piece = _Piece(start, min(stop, song.end_sample), song.path, song.start_sample)
+        else:
+            start = min([stop, *(s.start_sample for s in songs if s.start_sample > start)])
+            continue
+        if pieces and (pieces[-1].end, pieces[-1].song) == (start, piece.song):
+            piece = _Piece(pieces.pop().start, piece.end, piece.song, piece.song_start)
+        pieces.append(piece)
+        start = piece.end
+    return pieces
+
+
+def _reel_length(root: Path, take: Take, number: int) -> int:
+    if not has_reel(root, take, number):
+        return 0
+    whole = has_reel(root, take, number + 1)  # only the last can be short
+    return REEL_S * take.rate if whole else len(read_reel(root, take, number))
+
+
+def _read(root: Path, take: Take, piece: _Piece) -> Iterator[Pcm]:
+    if piece.song is None:
+        yield from read_tape(root, take, piece.start, piece.end)
+        return
+    first, count = piece.start - piece.song_start, piece.end - piece.start
+    for block in between(read_blocks(piece.song), first, first + count):
+        count -= len(block)
+        yield block
+    if count:
+        raise SoundGoneError(f"{piece.song} is damaged, or was shortened by another program.")

@@ -1,0 +1,134 @@
+"""Takes: unbroken runs of one station's samples, and the clock that dates them."""
+
+import os
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from recorder.library.library import Library
+from recorder.library.locks import try_lock
+
+TAPE, MARGINS = "tape", "margins"  # folders of the library, with a folder for each take
+
+
+@dataclass(frozen=True)
+class Take:
+    id: int
+    station: str
+    source: str
+    origin: str | None  # a digest of the file that it was read from
+    rate: int
+    channels: int
+
+    def sample(self, time_s: float) -> int:
+        return round(time_s * self.rate)
+
+    def folder(self, root: Path, kind: str = TAPE) -> Path:
+        return root / kind / str(self.id)
+
+
+_COLUMNS = "id, station, source, origin, rate, channels"
+
+
+def begin(
+    library: Library,
+    *,
+    station: str,
+    source: str,
+    rate: int,
+    channels: int,
+    started_at: float,
+    origin: str | None = None,
+) -> tuple[Take, int]:
+    """A new take, and the lock that keeps recovery away from it. `finish` releases the lock."""
+    lock = None
+    try:
+        with library.transaction() as db:
+            values = (station, source, origin, rate, channels)
+            cursor = db.execute(
+                "INSERT INTO takes (station, source, origin, rate, channels) VALUES (?,?,?,?,?)",
+                values,
+            )
+            take = Take(cursor.lastrowid or 0, *values)
+            mark(library, take, 0, started_at)
+            erase_tape(library, take)  # ids start again if the user throws the log away
+            lock = claim(library, take)
+    except BaseException:
+        if lock is not None:
+            os.close(lock)
+        raise
+    assert lock is not None
+    return take, lock
+
+
+def claim(library: Library, take: Take) -> int | None:
+    """Lock a take, unless a running process holds it."""
+    folder = take.folder(library.root)
+    folder.mkdir(parents=True, exist_ok=True)
+    return try_lock(folder)
+
+
+def finish(library: Library, take: Take, lock: int) -> None:
+    """Say that all of the take is in the log. One that added nothing to the log is forgotten."""
+    with library.transaction() as db:
+        if db.execute("SELECT 1 FROM entries WHERE take_id = ?", (take.id,)).fetchone():
+            db.execute("UPDATE takes SET finished = 1 WHERE id = ?", (take.id,))
+        else:
+            db.execute("DELETE FROM takes WHERE id = ?", (take.id,))
+    if get(library, take.id) is None:
+        erase_tape(library, take)
+    os.close(lock)
+
+
+def erase_tape(library: Library, take: Take) -> None:
+    for kind in (TAPE, MARGINS):
+        shutil.rmtree(take.folder(library.root, kind), ignore_errors=True)
+
+
+def get(library: Library, take_id: int) -> Take | None:
+    row = library.db.execute(f"SELECT {_COLUMNS} FROM takes WHERE id = ?", (take_id,)).fetchone()
+    return Take(*row) if row else None
+
+
+def unfinished(library: Library) -> dict[Take, int]:
+    """Takes that are being recorded or were interrupted, each with its first undecided sample."""
+    rows = library.db.execute(
+        f"SELECT {_COLUMNS}, decided FROM takes WHERE NOT finished ORDER BY id"
+    )
+    return {Take(*row[:-1]): row["decided"] for row in rows}
+
+
+def decide(library: Library, take: Take, sample: int) -> None:
+    """Say that the log is complete up to `sample`."""
+    library.db.execute("UPDATE takes SET decided = ? WHERE id = ?", (sample, take.id))
+
+
+def mark(library: Library, take: Take, sample: int, at: float) -> None:
+    """Note when a sample was captured, after the clock drifted, was stepped, or sound was lost."""
+    library.db.execute("REPLACE INTO clock VALUES (?, ?, ?)", (take.id, sample, at))
+
+
+def time_at(library: Library, take: Take, sample: int) -> float:
+    """When a sample was captured, in seconds since the epoch."""
+    marked, at = library.db.execute(
+        "SELECT sample, at FROM clock WHERE take_id = ? AND sample <= ? ORDER BY 1 DESC LIMIT 1",
+        (take.id, max(sample, 0)),
+    ).fetchone()
+    return at + (sample - marked) / take.rate
+
+
+def place(library: Library, take: Take, start: int, end: int) -> dict[str, Any]:
+    """The columns of the log that say where and when a range of samples was."""
+    return {
+        "take_id": take.id,
+        "station": take.station,
+        "start_sample": start,
+        "end_sample": end,
+        "started_at": time_at(library, take, start),
+        "duration_s": (end - start) / take.rate,
+    }
+
+
+def add_title(library: Library, take: Take, sample: int, text: str) -> None:
+    library.db.execute("REPLACE INTO titles VALUES (?, ?, ?)", (take.id, sample, text))

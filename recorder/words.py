@@ -1,0 +1,18 @@
+"""Numbers and text as people read them."""
+
+import re
+
+
+def minutes(seconds: float) -> str:
+    """3:07, or 1:03:07 from an hour."""
+    hours, rest = divmod(round(seconds), 3600)
+    return f"{hours}:{rest // 60:02}:{rest % 60:02}" if hours else f"{rest // 60}:{rest % 60:02}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def printable(text: str) -> str:
+    """One line that can't command a terminal, from text that came off the air or a file's name."""
+    return re.sub("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]", " ", text)
