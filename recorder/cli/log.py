@@ -1,0 +1,174 @@
+"""`fmrec log`"""
+
+from __future__ import annotations
+
+import csv
+import json
+import sys
+from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta
+from itertools import islice
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from recorder.cli import options
+from recorder.errors import RecorderError
+from recorder.words import minutes, printable
+
+if TYPE_CHECKING:
+    from recorder.library.log import Entry
+
+STATUSES = ("kept", "repeat", "rejected")
+DISPUTED = 0.5  # the table points out a stretch when the wavelet rule disagrees on most of it
+
+
+def log(
+    station: options.StationOption = None,
+    status: Annotated[
+        str | None, typer.Option(metavar="S", help="Only kept, repeat or rejected.")
+    ] = None,
+    day: Annotated[
+        str | None, typer.Option("--date", metavar="DAY", help="2026-03-01, today or yesterday.")
+    ] = None,
+    since: Annotated[
+        str | None, typer.Option(metavar="WHEN", help="From this day, or 2026-03-01T18:00.")
+    ] = None,
+    until: Annotated[
+        str | None, typer.Option(metavar="WHEN", help="To the end of this day, or to this time.")
+    ] = None,
+    last: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Only the latest N rows.")
+    ] = None,
+    diagnostics: Annotated[
+        bool, typer.Option("--diagnostics", help="Add pitch, wavelet and chorus to the table.")
+    ] = False,
+    as_json: options.JsonOption = False,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
+    library: options.LibraryOption = None,
+    config: options.ConfigOption = None,
+) -> None:
+    """Show what was on the air: songs, rejected stretches and gaps."""
+    from recorder.library.library import Library
+    from recorder.library.log import entries, stations
+    from recorder.settings.files import find_library
+
+    if status and status.lower() not in STATUSES:
+        raise RecorderError(f"--status: choose from {', '.join(STATUSES)}, not {status!r}.")
+    if as_json and as_csv:
+        raise RecorderError("Choose either --json or --csv.")
+    starts = [_span(flag, text)[0] for flag, text in (("date", day), ("since", since)) if text]
+    ends = [_span(flag, text)[1] for flag, text in (("date", day), ("until", until)) if text]
+    with Library(find_library(config, library), create=False) as opened:
+        rows: Iterable[Entry] = entries(
+            opened,
+            station=station and printable(station),
+            status=status and status.lower(),
+            since=max(starts, default=None),
+            until=min(ends, default=None),
+            newest_first=last is not None,
+        )
+        if last:
+            rows = list(islice(rows, last))[::-1]
+        if as_json:
+            _print_json(rows)
+        elif as_csv:
+            _print_csv(rows)
+        elif rows := list(rows):
+            print_table(rows, diagnostics=diagnostics)
+        elif known := stations(opened):
+            print(f"Nothing in the log matches. Its stations: {', '.join(known)}.")
+        else:
+            print(f"The log in {opened.root} is empty. Try `fmrec run`, or `fmrec split FILE`.")
+
+
+def print_table(rows: Iterable[Entry], *, diagnostics: bool = False) -> None:
+    """Laid out by hand: Rich takes a minute over a year's rows, and would wrap the paths."""
+    from rich.cells import cell_len
+
+    extra = ["voiced", "pitch", "wavelet", "disagrees", "chorus"] if diagnostics else []
+    table = [["id", "started", "length", "station", "status", "reason", *extra, "song"]]
+    for entry in rows:
+        cells = [
+            str(entry.id),
+            f"{datetime.fromtimestamp(entry.started_at):%Y-%m-%d %H:%M:%S}",
+            minutes(entry.duration_s),
+            entry.station,
+            entry.status,
+            entry.reason + (", partial" if entry.partial else ""),
+            *(_diagnostics(entry) if diagnostics else ()),
+            _remarks(entry),
+        ]
+        table.append([printable(cell) for cell in cells])
+    widths = [max(map(cell_len, column)) for column in zip(*table, strict=True)]
+    for number, row in enumerate(table):
+        pads = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
+        line = "  ".join(
+            pad + cell if column in (0, 2) else cell + pad
+            for column, (cell, pad) in enumerate(zip(row, pads, strict=True))
+        )
+        typer.secho(line.rstrip(), bold=number == 0 or None, dim=row[4] == "rejected" or None)
+
+
+def _remarks(entry: Entry) -> str:
+    name = " - ".join(filter(None, [entry.artist, entry.title]))
+    disputed = (entry.wavelet_disagreement or 0) > DISPUTED
+    notes = [
+        entry.detail,
+        "the file was moved or deleted" if entry.missing else None,
+        f"file removed: {entry.removed}" if entry.removed else None,
+        f"the wavelet rule hears {entry.wavelet_label}" if disputed else None,
+    ]
+    words = ["*" if entry.starred else "", name or (entry.file or "").rpartition("/")[2]]
+    return " ".join(filter(None, [*words, *(f"({note})" for note in notes if note)]))
+
+
+def _diagnostics(entry: Entry) -> list[str]:
+    def shown(value: float | None, layout: str) -> str:
+        return "" if value is None else layout.format(value)
+
+    return [
+        shown(entry.voiced_share, "{:.0%}"),
+        shown(entry.f0_hz, "{:.0f} Hz"),
+        entry.wavelet_label or "",
+        shown(entry.wavelet_disagreement, "{:.0%}"),
+        "" if entry.chorus_start_s is None else minutes(entry.chorus_start_s),
+    ]
+
+
+def _print_json(rows: Iterable[Entry]) -> None:
+    print("[", end="")
+    for number, entry in enumerate(rows):
+        print(",\n" if number else "", json.dumps(entry.as_json()), sep="", end="")
+    print("]")
+
+
+def _print_csv(rows: Iterable[Entry]) -> None:
+    from recorder.library.log import PUBLIC_FIELDS
+
+    writer = csv.writer(sys.stdout)
+    writer.writerow(PUBLIC_FIELDS)
+    writer.writerows(map(_inert, map(entry.as_json().get, PUBLIC_FIELDS)) for entry in rows)
+
+
+def _inert(value: Any) -> Any:
+    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
+    if not isinstance(value, str):
+        return value
+    text = printable(value)
+    return f"'{text}" if text.lstrip().startswith(tuple("=+-@\uff1d\uff0b\uff0d\uff20")) else text
+
+
+def _span(flag: str, text: str) -> tuple[float, float]:
+    """The start and end of a local day, or an instant twice, in seconds since the epoch."""
+    days_ago = {"today": 0, "yesterday": 1}.get(text.lower())
+    try:
+        if days_ago is None and len(text) > len("2026-03-01"):
+            return (datetime.fromisoformat(text).timestamp(),) * 2
+        day = date.fromisoformat(text) if days_ago is None else date.today() - timedelta(days_ago)
+        start = datetime.combine(day, time())
+        return start.timestamp(), (start + timedelta(1)).timestamp()
+    except (ValueError, OverflowError):
+        raise RecorderError(
+            f"--{flag}: write 2026-03-01, 2026-03-01T18:00, today or yesterday, not {text!r}."
+        ) from None

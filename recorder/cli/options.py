@@ -1,0 +1,52 @@
+"""The flags that several commands share, and how all of them print JSON."""
+
+import json
+import os
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+ConfigOption = Annotated[
+    Path | None, typer.Option("--config", metavar="FILE", help="The settings file.")
+]
+LibraryOption = Annotated[
+    Path | None,
+    typer.Option("--library", metavar="DIR", help="The folder for songs, tape and the log."),
+]
+StationOption = Annotated[
+    str | None, typer.Option("--station", metavar="NAME", help="The station's name.")
+]
+SourceOption = Annotated[
+    str | None,
+    typer.Option(
+        "--source",
+        metavar="S",
+        help="Part of an input's name, a file, an http(s) URL, or - for s16le on standard input.",
+    ),
+]
+ModelOption = Annotated[
+    str | None,
+    typer.Option(
+        "--model", metavar="M", help="radio (the default), paper, paper-fixed, or a model file."
+    ),
+]
+ProfileOption = Annotated[
+    str | None,
+    typer.Option("--profile", metavar="P", help="auto (the default), pop or classical."),
+]
+FormatOption = Annotated[
+    str | None,
+    typer.Option("--format", metavar="F", help="The songs' format: flac (the default) or wav."),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, allow_nan=False))
+
+
+def single_threaded() -> None:
+    """Call before NumPy is imported. Its matrices here are small, and idle BLAS threads spin."""
+    for name in ("OMP", "OPENBLAS", "MKL"):
+        os.environ.setdefault(f"{name}_NUM_THREADS", "1")

@@ -1,0 +1,49 @@
+"""`fmrec run`"""
+
+from typing import Annotated
+
+import typer
+
+from recorder.cli import options
+
+
+def run(
+    source: options.SourceOption = None,
+    station: options.StationOption = None,
+    rate: Annotated[
+        int | None, typer.Option(metavar="HZ", help="The sample rate of raw input (44100).")
+    ] = None,
+    channels: Annotated[
+        int | None, typer.Option(metavar="N", help="The channels of raw input (2).")
+    ] = None,
+    model: options.ModelOption = None,
+    profile: options.ProfileOption = None,
+    format: options.FormatOption = None,
+    library: options.LibraryOption = None,
+    config: options.ConfigOption = None,
+) -> None:
+    """Record songs until stopped, or until the input ends."""
+    from recorder.service.stop import stop_on_signals
+
+    options.single_threaded()
+    with stop_on_signals() as stop:  # before the slow imports, so that a signal is never fatal
+        from recorder.cli.display import showing
+        from recorder.library.stations import Status
+        from recorder.service.run import run_station
+        from recorder.settings.load import load_station
+
+        settings = load_station(
+            config,
+            library=library,
+            source=source,
+            station=station,
+            rate=rate,
+            channels=channels,
+            model=model,
+            profile=profile,
+            format=format,
+        )
+        assert settings.station
+        status = Status(settings.station)
+        with showing(status):
+            run_station(settings, stop, status)

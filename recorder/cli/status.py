@@ -1,0 +1,73 @@
+"""`fmrec status`"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from recorder.cli import options
+from recorder.words import minutes, printable
+
+if TYPE_CHECKING:
+    from recorder.library.stations import Status
+
+WELL, WARNING, DOWN = 0, 1, 2  # exit statuses, as monitors in the Nagios tradition read them
+
+
+def status(
+    station: options.StationOption = None,
+    as_json: options.JsonOption = False,
+    library: options.LibraryOption = None,
+    config: options.ConfigOption = None,
+) -> None:
+    """Show what each station is doing.
+
+    Exits with 0 if all is well, 1 if there is a warning, and 2 if a station is not recording.
+    """
+    from recorder.library.stations import Status, read_statuses
+    from recorder.settings.files import find_library, listed_stations
+
+    root = find_library(config, library)
+    found = {each.station: each for each in read_statuses(root)}
+    # A station that was taken out of the settings is shown, but is no cause for alarm.
+    expected = [station] if station else listed_stations(config) or list(found)
+    names = expected if station else sorted({*expected, *found})
+    shown = [found.get(name) or Status(name, phase="stopped") for name in names]
+    if as_json:
+        options.print_json([_as_json(each) for each in shown])
+    elif not shown:
+        print(f"No station has run in {root}. Start one with `fmrec run`.")
+    for each in () if as_json else shown:
+        print(printable(f"{each.station}: {_describe(each)}"))
+        for message in each.warnings.values():
+            print(f"  ! {printable(message)}")
+    raise typer.Exit(max((_health(s) for s in shown if s.station in expected), default=DOWN))
+
+
+def _health(status: Status) -> int:
+    if status.phase not in ("starting", "recording", "off hours"):
+        return DOWN
+    return WARNING if status.warnings else WELL
+
+
+def _describe(status: Status) -> str:
+    age_s = status.audio_age_s
+    age = "no audio yet" if age_s is None else f"last audio {_ago(age_s)} ago"
+    level = [] if status.level_db is None else [f"level {status.level_db:.0f} dB"]
+    return "; ".join([status.summary(), age, *level])
+
+
+def _ago(seconds: float) -> str:
+    if seconds > 2 * 86_400:
+        return f"{seconds / 86_400:.0f} days"
+    return f"{seconds:.0f} s" if seconds < 100 else minutes(seconds)
+
+
+def _as_json(status: Status) -> dict[str, Any]:
+    names = ("station", "phase", "state", "source", "level_db", "lag_s", "songs_saved", "warnings")
+    age_s = status.audio_age_s
+    return {name: getattr(status, name) for name in names} | {
+        "last_audio_age_s": None if age_s is None else round(age_s, 1),
+        "health": ("well", "warning", "down")[_health(status)],
+    }

@@ -1,0 +1,165 @@
+"""Carries out decisions: cuts a song from the tape, and gives every stretch and gap its row."""
+
+import logging
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from recorder.capture.mono import Downmix
+from recorder.capture.source import Pcm
+from recorder.dsp.chorus import find_chorus
+from recorder.dsp.units import Floats
+from recorder.library import disk, log, songs, takes, traces
+from recorder.library.library import Library
+from recorder.library.takes import Take
+from recorder.library.tape import SoundGoneError, read_tape
+from recorder.service.listener import Decision
+from recorder.settings.schema import Settings
+from recorder.words import minutes
+
+logger = logging.getLogger(__name__)
+
+# A chorus comes round well within this, and the search grows with the square of the length.
+CHORUS_SEARCH_S = 480
+
+
+@dataclass(frozen=True)
+class Archive:
+    """Its methods are jobs for the worker: each can be repeated after it fails."""
+
+    settings: Settings
+    beat: Callable[[], None]  # called at every block of a long job
+    on_song: Callable[[log.Entry], None]
+
+    def decide(self, library: Library, take: Take, decision: Decision) -> None:
+        if decision.end <= decision.start or decision.end <= takes.unfinished(library).get(take, 0):
+            return
+        if earlier := self._logged_before(library, take, decision):
+            takes.decide(library, take, decision.end)
+            if decision.stretch.kept:
+                self.on_song(earlier)
+        elif decision.stretch.kept:
+            self._keep(library, take, decision)
+        else:
+            self._reject(library, take, decision, decision.stretch.reason)
+
+    def _keep(self, library: Library, take: Take, decision: Decision) -> None:
+        started_at = takes.time_at(library, take, decision.start)
+        name = songs.song_name(take.station, started_at, self.settings.format)
+        try:
+            with songs.new_file(library, take, name) as file:
+                blocks = self._blocks(library, take, decision.start, decision.end)
+                size = songs.write_song(library.root / file, take, blocks)
+                columns = _song_columns(library, take, decision) | self._chorus(
+                    library, take, decision
+                )
+                with library.transaction():
+                    entry_id = _add(library, take, decision, file=file, bytes=size, **columns)
+                    log.update(library, entry_id, song_id=entry_id)
+        except SoundGoneError:
+            logger.error("A song was lost: its tape was deleted or damaged before it was saved.")
+            self._reject(library, take, decision, "tape lost")
+            return
+        if song := log.get(library, entry_id):
+            length = minutes(song.duration_s) + (", partial" if song.partial else "")
+            logger.info("Saved %s (%s)", song.path, length)
+            self.on_song(song)
+
+    def _reject(self, library: Library, take: Take, decision: Decision, reason: str) -> None:
+        _add(library, take, decision, status="rejected", reason=reason)
+        start = datetime.fromtimestamp(takes.time_at(library, take, decision.start))
+        length = minutes((decision.end - decision.start) / take.rate)
+        logger.info("Passed over %s from %s: %s", length, f"{start:%H:%M:%S}", reason)
+
+    def tidy(self, library: Library) -> None:
+        """Apply the quota, which a new song may have passed."""
+        if (quota_gb := self.settings.disk.quota_gb) is not None:
+            for song in disk.enforce_quota(library, quota_gb * disk.GB):
+                logger.info("Deleted %s to stay within the quota", song.path)
+
+    def forget(self, library: Library) -> None:
+        """Drop the frames of what can no longer be heard."""
+        tape = self.settings.tape
+        disk.drop_traces(library, time.time() - max(tape.keep_hours, tape.margin_days * 24) * 3600)
+
+    def _blocks(self, library: Library, take: Take, start: int, end: int) -> Iterator[Pcm]:
+        for block in read_tape(library.root, take, start, end):
+            self.beat()
+            yield block
+
+    def _chorus(self, library: Library, take: Take, decision: Decision) -> dict[str, float]:
+        def mono() -> Iterator[Floats]:
+            downmix = Downmix(take.rate, take.channels)
+            end = min(decision.end, decision.start + take.sample(CHORUS_SEARCH_S))
+            yield from map(downmix.push, self._blocks(library, take, decision.start, end))
+            yield downmix.finish()
+
+        if (chorus := find_chorus(mono())) is None:
+            return {}
+        return {"chorus_start_s": round(chorus.start_s, 2), "chorus_end_s": round(chorus.end_s, 2)}
+
+    def _logged_before(self, library: Library, take: Take, decision: Decision) -> log.Entry | None:
+        """The same cut of the same file, unless its song has to be written again."""
+        if take.origin is None:
+            return None
+        for entry in log.select(
+            library,
+            "WHERE take_id IN (SELECT id FROM takes WHERE origin = ? AND station = ?) "
+            "AND start_sample = ? AND end_sample = ?",
+            [take.origin, take.station, decision.start, decision.end],
+        ):
+            if not decision.stretch.kept or (
+                entry.path and entry.path.suffix == f".{self.settings.format}"
+            ):
+                return entry
+        return None
+
+
+def log_gap(library: Library, take: Take, sample: int, cause: str, lost_s: float) -> None:
+    """Log sound lost at `sample`. A gap already there gets its length, and keeps its cause."""
+    with library.transaction():
+        if gap := gap_at(library, take, sample):
+            log.update(library, gap.id, duration_s=lost_s)
+        else:
+            # Dated by the sample before, as the clock is marked afresh where the sound resumes.
+            started_at = takes.time_at(library, take, sample - 1) + 1 / take.rate
+            columns = takes.place(library, take, sample, sample)
+            columns |= {"started_at": started_at, "duration_s": lost_s}
+            log.add(library, **columns, status="rejected", reason=log.GAP, detail=cause)
+
+
+def gap_at(library: Library, take: Take, sample: int) -> log.Entry | None:
+    clauses = "WHERE take_id = ? AND start_sample = ? AND reason = ?"
+    return next(log.select(library, clauses, [take.id, sample, log.GAP]), None)
+
+
+def _song_columns(library: Library, take: Take, decision: Decision) -> dict[str, Any]:
+    stretch = decision.stretch
+    gaps, lost_s = library.db.execute(
+        "SELECT count(*), total(duration_s) FROM entries "
+        "WHERE take_id = ? AND start_sample > ? AND start_sample < ? AND reason = ?",
+        (take.id, decision.start, decision.end, log.GAP),
+    ).fetchone()
+    return {
+        "status": "kept",
+        "reason": stretch.reason,
+        "detail": f"{lost_s:.2f} s lost inside it" if gaps else None,
+        "partial": stretch.partial or gaps > 0,
+        "profile": stretch.profile,
+        "start_edge": stretch.start_edge,
+        "end_edge": stretch.end_edge,
+        "confidence": None if stretch.confidence is None else round(float(stretch.confidence), 3),
+    }
+
+
+def _add(library: Library, take: Take, decision: Decision, **columns: Any) -> int:
+    """The row, its frames and the take's progress are one commit, so nothing is logged twice."""
+    columns |= takes.place(library, take, decision.start, decision.end)
+    with library.transaction():
+        if decision.trace:
+            traces.store(library, take, traces.frame_at(take, decision.start), decision.trace)
+            columns |= decision.trace.diagnostics()
+        takes.decide(library, take, decision.end)
+        return log.add(library, **columns)

@@ -1,0 +1,68 @@
+"""Turns one take's samples into decisions. Recording, recovery and dry runs all listen this way."""
+
+from collections import deque
+from dataclasses import dataclass
+
+from recorder.capture.mono import Downmix
+from recorder.capture.source import Pcm
+from recorder.dsp.units import FRAME_S, Floats
+from recorder.frames import Frames
+from recorder.library.traces import Trace
+from recorder.service.analysis import Analyser
+from recorder.service.tracer import Tracer
+from recorder.stretch import Stretch
+
+
+@dataclass(frozen=True)
+class Decision:
+    stretch: Stretch
+    start: int  # in the take's own samples
+    end: int
+    trace: Trace | None
+
+
+class Listener:
+    def __init__(
+        self, analyser: Analyser, rate: int, channels: int, *, start: int = 0, traced: bool = True
+    ) -> None:
+        """`start` is the place in the take of the first sample to come."""
+        self.analyser = analyser
+        self.frames: Frames | None = None  # those that the last push completed
+        self._downmix = Downmix(rate, channels)
+        self._tracer = Tracer() if traced else None
+        self._rate, self._start, self._end = rate, start, start
+        self._waiting: deque[Stretch] = deque()  # decided, but not yet measured to their end
+
+    def push(self, samples: Pcm) -> list[Decision]:
+        self._end += len(samples)
+        mono = self._downmix.push(samples)
+        self._note(mono, *self.analyser.push(mono))
+        decisions = []
+        while self._waiting and (not self._tracer or self._tracer.covers(self._waiting[0].end_s)):
+            decisions.append(self._decide(self._waiting.popleft()))
+        return decisions
+
+    def finish(self) -> list[Decision]:
+        """Decide all that is left. The listener is then spent."""
+        mono = self._downmix.finish()
+        self._note(mono, *self.analyser.push(mono))
+        self._note(mono[:0], *self.analyser.finish())
+        if self._tracer:
+            self._tracer.finish()
+        return [self._decide(each, last=each is self._waiting[-1]) for each in self._waiting]
+
+    def _note(self, mono: Floats, frames: Frames, stretches: list[Stretch]) -> None:
+        self.frames = frames
+        self._waiting += stretches
+        if self._tracer:
+            self._tracer.push(mono, frames)
+
+    def _decide(self, stretch: Stretch, *, last: bool = False) -> Decision:
+        start, end = (
+            min(self._start + round(time_s * self._rate), self._end)
+            for time_s in (stretch.start_s, stretch.end_s)
+        )
+        if last and self._end - end < FRAME_S * self._rate:
+            end = self._end  # resampling and framing round the length
+        trace = self._tracer.pop(stretch.end_s) if self._tracer else None
+        return Decision(stretch, start, end, trace)

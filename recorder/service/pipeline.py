@@ -1,0 +1,47 @@
+"""The way the sound goes, whatever its source."""
+
+from collections.abc import Callable, Generator
+from contextlib import closing
+from functools import partial
+from typing import Protocol
+
+from recorder.capture.source import Block
+from recorder.service.deck import Deck, OpenTake
+from recorder.service.schedule import Happening
+from recorder.service.session import Session
+from recorder.service.worker import Cancelled
+
+
+class Feed(Protocol):
+    """A source, perhaps kept to hours."""
+
+    name: str
+    live: bool
+
+    def events(self) -> Generator[Happening, None, None]: ...
+
+
+def record(
+    source: Feed,
+    session: Session,
+    show: Callable[[Happening, OpenTake | None], None],
+    *,
+    origin: str | None = None,
+) -> None:
+    """Record until the source ends. `origin` identifies the file, if it is one."""
+    with closing(source.events()) as events, Deck(session, source.name, origin) as deck:
+        for event in events:  # the capture thread
+            if isinstance(event, Block):
+                current = deck.take_for(event)
+                write = partial(current.tape.write, event.samples, current.tape.samples)
+                session.store(write, sound_s=event.duration_s)  # the tape
+                for decision in current.listener.push(event.samples):  # features, GMMs and cuts
+                    deck.archive(current.take, decision)  # the worker: song files and the log
+            else:
+                deck.note(event)  # gaps and titles
+            show(event, deck.open)
+            session.pulse()  # the watchdog, the status and the disk's limits
+            if session.stop.overdue:
+                raise Cancelled
+            if not source.live:
+                session.catch_up()

@@ -1,0 +1,128 @@
+"""Says what the recorder is doing: in the station's status file, to systemd and in log lines."""
+
+import logging
+import time
+from collections import deque
+
+import numpy as np
+
+from recorder.capture.health import Monitor
+from recorder.capture.source import Block, Notice, Waiting
+from recorder.dsp.units import FRAME_S
+from recorder.library.log import Entry
+from recorder.library.stations import StationFile, Status
+from recorder.library.traces import STEPS
+from recorder.service.deck import OpenTake
+from recorder.service.notify import Notifier
+from recorder.service.schedule import Happening, OffHours
+from recorder.service.stop import Stop
+from recorder.service.tracer import step_levels
+
+logger = logging.getLogger(__name__)
+
+PUBLISH_S = 0.4  # just under a block, so that every block of a live source is shown
+RECENT_FRAMES = 360  # three minutes
+LAG_WARNING_S = 10.0  # far above a slow write, and far below what the capture queue holds
+
+
+class Reporter:
+    def __init__(self, status: Status, file: StationFile, notifier: Notifier, stop: Stop) -> None:
+        self._status, self._file, self._notifier, self._stop = status, file, notifier, stop
+        self._monitor: Monitor | None = None
+        self._signal_kinds: set[str] = set()
+        self._classes: deque[int] = deque(maxlen=RECENT_FRAMES)
+        self._levels: deque[int] = deque(maxlen=RECENT_FRAMES * STEPS)
+        self._due = 0.0
+        self._stopping = False
+
+    def show(self, event: Happening, current: OpenTake | None) -> None:
+        status = self._status
+        match event:
+            case Block() if current:
+                self._hear(event, current)
+            case Notice(message):
+                logger.warning("%s", message)
+            case Waiting(reason):
+                status.phase = "waiting"
+                self.warn("source", f"Waiting: {reason}")
+            case OffHours() if status.phase != "off hours":
+                status.phase = "off hours"
+                status.warnings = {}
+                logger.info("Outside the recording hours")
+        if current is None:
+            status.state = status.song_s = status.level_db = status.peak_db = None
+            status.lag_s = 0.0
+
+    def pulse(self, *, healthy: bool) -> None:
+        if self._stop.requested and not self._stopping:
+            self._stopping = True
+            self._notifier.stopping()
+            logger.info("Stopping")
+        if healthy:
+            self._notifier.ping()
+        self.warn("worker", None if healthy else "Saving songs has hung.")
+        if time.monotonic() >= self._due:
+            self.publish()
+
+    def warn(self, kind: str, message: str | None) -> None:
+        warnings = self._status.warnings
+        if message == warnings.get(kind):
+            return
+        if message is None:
+            logger.info("No longer: %s", warnings[kind])
+        elif kind not in warnings or kind == "source":  # other messages change only in a figure
+            logger.warning("%s", message)
+        # Replaced rather than changed, because the display reads it from another thread.
+        others = {key: text for key, text in warnings.items() if key != kind}
+        self._status.warnings = others | ({kind: message} if message else {})
+        if kind == "disk" and message:
+            self._status.phase = "waiting"
+
+    def saved(self, song: Entry) -> None:
+        self._status.songs_saved += 1
+
+    def publish(self) -> None:
+        status = self._status
+        self._due = time.monotonic() + PUBLISH_S
+        status.recent_classes, status.recent_level_db = list(self._classes), list(self._levels)
+        self._file.write(status)
+        self._notifier.status(" ".join([f"{status.summary()}.", *status.warnings.values()]))
+
+    def _hear(self, block: Block, current: OpenTake) -> None:
+        status, listener = self._status, current.listener
+        if self._monitor is None or status.take_id != current.take.id:
+            logger.info("Recording %s at %d Hz, %s", status.source, block.rate, _layout(block))
+            self._monitor = Monitor(block.rate, block.channels)
+            self._classes.clear()
+            self._levels.clear()
+            status.take_id, status.recent_end_s = current.take.id, 0.0
+        if frames := listener.frames:
+            self._classes += frames.probabilities.argmax(axis=1).tolist()
+            self._levels += np.rint(step_levels(frames)).astype(int).ravel().tolist()
+            status.recent_end_s += len(frames) * FRAME_S
+
+        now, heard_at = time.time(), block.captured_at + block.duration_s
+        status.phase, status.state = "recording", listener.analyser.state
+        status.last_audio_at, status.lag_s = min(heard_at, now), round(max(now - heard_at, 0.0), 1)
+        status.take_s = current.tape.samples / block.rate
+        song_start_s = listener.analyser.song_start_s
+        status.song_s = None if song_start_s is None else status.take_s - song_start_s
+        self.warn("source", None)
+        late = status.lag_s > LAG_WARNING_S
+        self.warn("lag", f"Analysis is {status.lag_s:.0f} s behind the sound." if late else None)
+
+        self._monitor.push(block.samples)
+        status.level_db, status.peak_db = (
+            float(self._monitor.level_db),
+            float(self._monitor.peak_db),
+        )
+        found = {
+            each.kind: f"Input: {each.message}. {each.advice}" for each in self._monitor.problems
+        }
+        self._signal_kinds.update(found)
+        for kind in self._signal_kinds:
+            self.warn(kind, found.get(kind))
+
+
+def _layout(block: Block) -> str:
+    return {1: "mono", 2: "stereo"}.get(block.channels, f"{block.channels} channels")

@@ -1,0 +1,69 @@
+"""One station's recorder, from taking its lock to its last status."""
+
+import logging
+from contextlib import suppress
+from pathlib import Path
+
+from recorder.capture.choose import open_source
+from recorder.capture.file import FileSource
+from recorder.capture.source import Source
+from recorder.classify.model import load_model
+from recorder.library.library import Library
+from recorder.library.stations import StationFile, Status
+from recorder.service.notify import Notifier
+from recorder.service.pipeline import record
+from recorder.service.recovery import file_origin, recover
+from recorder.service.reporter import Reporter
+from recorder.service.schedule import Scheduled
+from recorder.service.session import Session
+from recorder.service.stop import Stop
+from recorder.service.worker import Cancelled
+from recorder.settings.schema import Settings
+
+logger = logging.getLogger(__name__)
+
+
+def run_station(
+    settings: Settings, stop: Stop, status: Status, *, source: Source | None = None
+) -> None:
+    """Record until `stop` is requested or the input ends, keeping `status` up to date.
+
+    `source` stands in for the one that the settings name.
+    """
+    model = load_model(settings.model)
+
+    def opener() -> Source:
+        return source or _open(settings)
+
+    is_file = isinstance(first := opener(), FileSource)
+    feed = Scheduled(opener, () if is_file else settings.hours)
+    origin = file_origin(Path(first.name)) if is_file else None
+    status.source = feed.name
+    with Library(settings.library):  # a newer version's library is refused before it is touched
+        station_file = StationFile(settings.library, status.station)
+    with station_file:
+        notifier = Notifier()
+        reporter = Reporter(status, station_file, notifier, stop)
+        reporter.publish()
+        with Session(settings, model, reporter, stop) as session:
+            notifier.ready()
+            logger.info("Station %s; songs go to %s", status.station, settings.library)
+            recover(session, origin)
+            stop.callback = feed.stop
+            if not stop.requested:
+                with suppress(Cancelled):
+                    record(feed, session, reporter.show, origin=origin)
+        status.phase, status.warnings = "stopped", {}
+        reporter.pulse(healthy=True)
+        reporter.publish()
+        logger.info("%s", status.summary())
+
+
+def _open(settings: Settings) -> Source:
+    return open_source(
+        settings.source,
+        rate=settings.rate,
+        channels=settings.channels,
+        command=settings.command,
+        charset=settings.charset,
+    )

@@ -1,0 +1,137 @@
+"""What one recording works with, and how it waits when the disk can't take any more."""
+
+import logging
+import time
+from collections.abc import Callable
+from typing import Protocol, Self, TypeVar
+
+from recorder.classify.model import Model
+from recorder.library import disk
+from recorder.library.library import STORAGE_ERRORS, Library, explain
+from recorder.library.log import Entry
+from recorder.service.analysis import Analyser
+from recorder.service.archive import Archive
+from recorder.service.stop import Stop
+from recorder.service.worker import Cancelled, Worker
+from recorder.settings.schema import Settings
+
+logger = logging.getLogger(__name__)
+
+T = TypeVar("T")
+
+PAUSE_S = 0.5  # between looks at a disk that is full
+SWEEP_S = 300  # of sound; the tape overshoots its size limit by no more than this
+FORGET_S = 86_400
+MAX_BACKLOG = 8  # jobs; a source that can wait does so beyond this
+JOIN_S = 1.0
+
+
+class Watcher(Protocol):
+    """Whoever shows the recording's progress."""
+
+    def pulse(self, *, healthy: bool) -> None:
+        """The working loop went round. It does so twice a second even when it has to wait."""
+
+    def warn(self, kind: str, message: str | None) -> None:
+        """A problem of this kind holds now, or with None, is over."""
+
+    def saved(self, song: Entry) -> None:
+        """Called from the worker's thread."""
+
+
+def new_analyser(settings: Settings, model: Model, *, starts_at_edge: bool = False) -> Analyser:
+    return Analyser(model, settings.profiles, settings.profile, starts_at_edge=starts_at_edge)
+
+
+class Session:
+    """Leaving it waits for the worker, for as long as `stop` allows."""
+
+    def __init__(self, settings: Settings, model: Model, watcher: Watcher, stop: Stop) -> None:
+        self.settings, self.model, self.watcher, self.stop = settings, model, watcher, stop
+        self.library = Library(settings.library)
+        self.worker = Worker(settings.library)
+        self.archive = Archive(settings, self.worker.beat, watcher.saved)
+        self.waited_at: float | None = None  # when the disk last held the recording up (monotonic)
+        self._limits = disk.Limits(
+            tape_s=settings.tape.keep_hours * 3600,
+            tape_bytes=settings.tape.max_gb * disk.GB,
+            margin_s=settings.tape.margin_days * 86_400,
+            floor_bytes=disk.floor_bytes(settings.library, settings.disk.min_free_gb),
+        )
+        self._unswept_s = 0.0
+        self._swept_at = self._forgot_at = float("-inf")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        try:
+            if kind is not Cancelled:
+                self.catch_up(0)
+                self._sweep()
+        except Cancelled:
+            logger.warning("Stopped with work left on tape. The next start will finish it.")
+        finally:
+            self.worker.close(JOIN_S)
+            self.library.db.close()
+
+    def pulse(self) -> None:
+        self.worker.check()
+        problem = self.worker.problem
+        self.watcher.warn("archive", problem and f"Can't save to {self.library.root}: {problem}.")
+        self.watcher.pulse(healthy=not self.worker.hung)
+        if time.monotonic() - self._swept_at > SWEEP_S or self._unswept_s > SWEEP_S:
+            self._sweep()
+
+    def catch_up(self, backlog: int = MAX_BACKLOG) -> None:
+        while self.worker.backlog > backlog:
+            if self.stop.overdue:
+                raise Cancelled
+            self._has_room()  # the worker may be waiting for old tape to go
+            self.pulse()
+            self.worker.wait(PAUSE_S)
+
+    def store(self, write: Callable[[], T], *, sound_s: float = 0.0) -> T:
+        """Call `write` once there is room, and again until it succeeds.
+
+        Meanwhile the source's queue holds the sound. If that fills, a live source reports a gap.
+        """
+        self._unswept_s += sound_s
+        while True:
+            if not self._has_room():
+                problem = (
+                    f"The disk that holds {self.library.root} is full: less than "
+                    f"{self._limits.floor_bytes / disk.GB:.3g} GB is free, and no old tape is left."
+                )
+            else:
+                try:
+                    result = write()
+                except STORAGE_ERRORS as error:
+                    problem = f"Can't write to {self.library.root}: {explain(error)}."
+                else:
+                    self.watcher.warn("disk", None)
+                    return result
+            self.watcher.warn("disk", problem)
+            self.waited_at = time.monotonic()
+            if self.stop.requested:
+                raise Cancelled
+            self.pulse()
+            time.sleep(PAUSE_S)
+
+    def _has_room(self) -> bool:
+        if disk.free_bytes(self.library.root) >= self._limits.floor_bytes:
+            return True
+        self._sweep()
+        return disk.free_bytes(self.library.root) >= self._limits.floor_bytes
+
+    def _sweep(self) -> None:
+        self._unswept_s, self._swept_at = 0.0, time.monotonic()
+        problem = None
+        try:
+            disk.sweep(self.library, self._limits)
+        except STORAGE_ERRORS as error:
+            problem = f"Can't delete old tape in {self.library.root}: {explain(error)}."
+        self.watcher.warn("tape", problem)
+        if self._swept_at - self._forgot_at > FORGET_S:
+            self._forgot_at = self._swept_at
+            self.worker.submit(self.archive.forget)

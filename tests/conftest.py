@@ -1,0 +1,18 @@
+import os
+
+import pytest
+
+# Before NumPy is imported: idle BLAS threads would spin on a small machine's few cores.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    """No test may touch the real settings or library, or talk to the real systemd."""
+    folder = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("HOME", str(folder))
+    for name in list(os.environ):
+        if name.startswith(("XDG_", "NOTIFY_", "WATCHDOG_")) or name == "FORCE_COLOR":
+            monkeypatch.delenv(name)
+    return folder
