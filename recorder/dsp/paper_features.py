@@ -30,6 +30,7 @@ def paper_features(samples: Floats) -> Floats:
     """(frames, 4): MLER, HZCRR, JEZ and SRPF of 16 kHz mono that is a whole number of frames."""
     frames = sixteen_bit(samples).reshape(-1, FRAME).astype(np.float64)
     frames -= np.rint(frames.mean(axis=1, keepdims=True))  # a card's offset would hide crossings
+    frames = np.clip(frames, -FULL_SCALE, FULL_SCALE - 1)
     windows = frames.reshape(-1, FRAME // SHORT_WINDOW, SHORT_WINDOW)
     energy = np.einsum("fws,fws->fw", windows, windows)
     crossings = np.count_nonzero(np.diff(windows < 0), axis=2)
