@@ -1,4 +1,5 @@
 import os
+import time
 
 import pytest
 
@@ -16,3 +17,16 @@ def home(tmp_path_factory, monkeypatch):
         if name.startswith(("XDG_", "NOTIFY_", "WATCHDOG_")) or name == "FORCE_COLOR":
             monkeypatch.delenv(name)
     return folder
+
+
+@pytest.fixture
+def zone():
+    """Call it with a POSIX time zone, such as "KST-9", to make that local time."""
+    with pytest.MonkeyPatch.context() as patch:
+
+        def set_zone(name):
+            patch.setenv("TZ", name)
+            time.tzset()
+
+        yield set_zone
+    time.tzset()

@@ -27,7 +27,6 @@ _HINTS = {
     "'\\t'": "Indent with spaces, not tabs.",
     "escape": "Put text that holds backslashes in 'single quotes'.",
     "mapping values": "Check the indentation, and put text that holds ': ' in quotes.",
-    "sequence entries": 'Write a lone dash as "-".',
     "expected ':'": "Write each setting as key: value, with a space after the colon.",
 }
 
@@ -50,6 +49,7 @@ class Document:
 def read_document(path: Path) -> Document:
     text = read_text(path, max_bytes=MAX_BYTES).translate(_SPACES)
     text = re.sub(r"(?m)\t[ \t]*$", "", text)  # YAML refuses even a tab that ends a line
+    text = re.sub(r"(?m)(source: +)-( *$| +#)", r'\1"-"\2', text)  # and a dash that stands alone
     document = Document(path)
     try:
         _check_depth(text, path)
