@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
+import numpy as np
+
 from recorder.capture.mono import Downmix
 from recorder.capture.source import Pcm
 from recorder.dsp.chorus import find_chorus
-from recorder.dsp.units import Floats
+from recorder.dsp.units import RATE, Floats
 from recorder.library import disk, log, songs, takes, traces
 from recorder.library.library import Library
 from recorder.library.takes import Take
@@ -50,11 +52,10 @@ class Archive:
         name = songs.song_name(take.station, started_at, self.settings.format)
         try:
             with songs.new_file(library, take, name) as file:
-                blocks = self._blocks(library, take, decision.start, decision.end)
+                mono: list[Floats] = []
+                blocks = self._blocks(library, take, decision, mono)
                 size = songs.write_song(library.root / file, take, blocks)
-                columns = _song_columns(library, take, decision) | self._chorus(
-                    library, take, decision
-                )
+                columns = _song_columns(library, take, decision) | _chorus_columns(mono)
                 with library.transaction():
                     entry_id = _add(library, take, decision, file=file, bytes=size, **columns)
                     log.update(library, entry_id, song_id=entry_id)
@@ -84,21 +85,16 @@ class Archive:
         tape = self.settings.tape
         disk.drop_traces(library, time.time() - max(tape.keep_hours, tape.margin_days * 24) * 3600)
 
-    def _blocks(self, library: Library, take: Take, start: int, end: int) -> Iterator[Pcm]:
-        for block in read_tape(library.root, take, start, end):
+    def _blocks(
+        self, library: Library, take: Take, decision: Decision, mono: list[Floats]
+    ) -> Iterator[Pcm]:
+        """A song's samples. Its opening is left in `mono`, which spares reading the tape twice."""
+        downmix = Downmix(take.rate, take.channels)
+        for block in read_tape(library.root, take, decision.start, decision.end):
             self.beat()
+            if sum(map(len, mono)) < CHORUS_SEARCH_S * RATE:
+                mono.append(downmix.push(block).astype(np.float16))
             yield block
-
-    def _chorus(self, library: Library, take: Take, decision: Decision) -> dict[str, float]:
-        def mono() -> Iterator[Floats]:
-            downmix = Downmix(take.rate, take.channels)
-            end = min(decision.end, decision.start + take.sample(CHORUS_SEARCH_S))
-            yield from map(downmix.push, self._blocks(library, take, decision.start, end))
-            yield downmix.finish()
-
-        if (chorus := find_chorus(mono())) is None:
-            return {}
-        return {"chorus_start_s": round(chorus.start_s, 2), "chorus_end_s": round(chorus.end_s, 2)}
 
     def _logged_before(self, library: Library, take: Take, decision: Decision) -> log.Entry | None:
         """The same cut of the same file, unless its song has to be written again."""
@@ -152,6 +148,12 @@ def _song_columns(library: Library, take: Take, decision: Decision) -> dict[str,
         "end_edge": stretch.end_edge,
         "confidence": None if stretch.confidence is None else round(float(stretch.confidence), 3),
     }
+
+
+def _chorus_columns(mono: list[Floats]) -> dict[str, float]:
+    if (chorus := find_chorus(block.astype(np.float32) for block in mono)) is None:
+        return {}
+    return {"chorus_start_s": round(chorus.start_s, 2), "chorus_end_s": round(chorus.end_s, 2)}
 
 
 def _add(library: Library, take: Take, decision: Decision, **columns: Any) -> int:

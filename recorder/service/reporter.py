@@ -22,6 +22,8 @@ logger = logging.getLogger(__name__)
 
 PUBLISH_S = 0.4  # just under a block, so that every block of a live source is shown
 RECENT_FRAMES = 360  # three minutes
+CHECK_S = 2.0  # of sound, between judgements of the signal
+SIGHTINGS = 3  # in a row before a warning, so that an odd bar of music raises none
 LAG_WARNING_S = 10.0  # far above a slow write, and far below what the capture queue holds
 
 
@@ -29,7 +31,8 @@ class Reporter:
     def __init__(self, status: Status, file: StationFile, notifier: Notifier, stop: Stop) -> None:
         self._status, self._file, self._notifier, self._stop = status, file, notifier, stop
         self._monitor: Monitor | None = None
-        self._signal_kinds: set[str] = set()
+        self._unchecked_s = 0.0
+        self._sightings: dict[str, int] = {}  # checks in a row that found each kind of problem
         self._classes: deque[int] = deque(maxlen=RECENT_FRAMES)
         self._levels: deque[int] = deque(maxlen=RECENT_FRAMES * STEPS)
         self._due = 0.0
@@ -111,17 +114,19 @@ class Reporter:
         late = status.lag_s > LAG_WARNING_S
         self.warn("lag", f"Analysis is {status.lag_s:.0f} s behind the sound." if late else None)
 
-        self._monitor.push(block.samples)
-        status.level_db, status.peak_db = (
-            float(self._monitor.level_db),
-            float(self._monitor.peak_db),
-        )
-        found = {
-            each.kind: f"Input: {each.message}. {each.advice}" for each in self._monitor.problems
-        }
-        self._signal_kinds.update(found)
-        for kind in self._signal_kinds:
-            self.warn(kind, found.get(kind))
+        self._check_signal(self._monitor, block)
+
+    def _check_signal(self, monitor: Monitor, block: Block) -> None:
+        monitor.push(block.samples)
+        self._status.level_db, self._status.peak_db = monitor.level_db, monitor.peak_db
+        self._unchecked_s += block.duration_s
+        if self._unchecked_s < CHECK_S:
+            return
+        self._unchecked_s = 0.0
+        found = {each.kind: f"Input: {each.message}. {each.advice}" for each in monitor.problems}
+        for kind in found.keys() | self._sightings.keys():
+            self._sightings[kind] = self._sightings.get(kind, 0) + 1 if kind in found else 0
+            self.warn(kind, found[kind] if self._sightings[kind] >= SIGHTINGS else None)
 
 
 def _layout(block: Block) -> str:
