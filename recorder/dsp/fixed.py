@@ -37,7 +37,7 @@ def _wide(value: Word, bits: int) -> Ints:
 
 
 def _shifted(value: Word, left: Word, bits: int, *, rounded: bool = False) -> Ints:
-    wide, left = _wide(value, bits), np.clip(_wide(left, 16), -bits, bits - 1)
+    wide, left = _wide(value, bits), np.maximum(np.minimum(_wide(left, 16), bits - 1), -bits)
     up, down = np.maximum(left, 0), np.maximum(-left, 0).astype(wide.dtype)
     return ((wide << up) + (1 << down >> 1 if rounded else 0)) >> down
 
@@ -51,7 +51,7 @@ class Operators:
     def _result(self, exact: Word, bits: int, weight: int) -> Ints:
         self.count += weight * np.size(exact)
         limit = 1 << bits - 1
-        return np.clip(exact, -limit, limit - 1).astype(f"int{bits}")
+        return np.maximum(np.minimum(exact, limit - 1), -limit).astype(f"int{bits}")
 
     def add(self, a: Word, b: Word) -> Ints:
         return self._result(_wide(a, 16) + _word(b, 16), 16, 1)
