@@ -132,7 +132,10 @@ def chorus(file: File, as_json: Json = False, plot: Plot = None) -> None:
     summary = "No chorus: no passage comes round again."
     result: dict[str, float | None] = {"start_s": None, "end_s": None}
     if found := structure.chorus():
-        summary = f"The chorus is heard from {_clock(found.start_s)} to {_clock(found.end_s)}."
+        summary = (
+            f"The chorus is heard from {_clock(found.start_s)} to {_clock(found.end_s)} "
+            f"({found.start_s:.1f} to {found.end_s:.1f} s)."
+        )
         result = vars(found)
     if plot:
         from recorder.cli import plots

@@ -108,8 +108,9 @@ def chorus(structure: Structure) -> Figure:
     loudness.fill_between(time_s, repeated, color=BLUE, lw=0, label="repeated", rasterized=True)
     loudness.set(ylim=(0, 1.05), ylabel="Loudness")
     if found := structure.chorus():
-        for axes in (delays, loudness):
-            axes.axvspan(found.start_s, found.end_s, color=ORANGE, alpha=0.35, label="chorus")
+        within = (time_s >= found.start_s) & (time_s <= found.end_s)
+        loudness.fill_between(time_s[within], relative[within], color=ORANGE, lw=0, label="chorus")
+        delays.axvspan(found.start_s, found.end_s, color=ORANGE, alpha=0.25, lw=0)
     _legend(figure, loudness)
     return figure
 

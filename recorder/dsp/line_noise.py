@@ -1,19 +1,21 @@
 """What a line adds to the sound, at 16 kHz: mains hum, and featureless noise."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from recorder.dsp.units import RATE, Floats, Ints
+from recorder.dsp.windows import windows
 
 SIZE = RATE // 20  # 50 ms, over which hum of 50 or 60 Hz has a steady level
 
 MAINS_HZ = np.add.outer([50, 60], np.linspace(-0.1, 0.1, 21)).ravel()  # the grid drifts this far
 PHASES = 128  # steps in one cycle of hum: fine enough for a buzz
+FINER = 32
 HUM_SHARE = 0.2  # of the noise's power; less than this is not worth removing
 HUM_HARMONICS = 3  # hum is strongest in one of these; what peaks higher is a note
 
-UNEVENNESS = 2.5  # noise's louder 5 ms have 1.6 to 2 times the power of its softer
+UNEVENNESS = 3  # noise's louder 5 ms have 1.6 to 2.5 times the power of its softer
 LOWEST_NOTE_BIN = 4  # 80 Hz; rumble has peaks of its own below
+NOTE_BINS = 180  # up to 3.7 kHz
 NEIGHBOURS = 10  # bins each side that a note must stand above
 
 
@@ -27,7 +29,9 @@ def find_hum(samples: Floats, quiet: Ints) -> Floats | None:
     strongest = np.abs(np.fft.rfft(cycle)).argmax()
     if cycle.var() <= HUM_SHARE * samples[quiet].var() or strongest > HUM_HARMONICS:
         return None
-    return cycle[_phase(np.arange(len(samples)), mains_hz)]
+    # Steps in the cycle would whistle, so read between them.
+    fine = np.fft.irfft(np.fft.rfft(cycle), FINER * PHASES) * FINER
+    return np.roll(fine, FINER // 2)[_phase(np.arange(len(samples)), mains_hz, len(fine))]
 
 
 def is_featureless(rows: Floats) -> bool:
@@ -38,19 +42,21 @@ def is_featureless(rows: Floats) -> bool:
 
 
 def _holds_notes(rows: Floats) -> bool:
-    """Whether the mean spectrum of (windows, SIZE) samples has a peak that chance can't explain."""
+    """Whether the mean spectrum of (windows, SIZE) samples has one high peak, or many lower ones."""
     power = (np.abs(np.fft.rfft(rows * np.hanning(SIZE))) ** 2).mean(axis=0)[LOWEST_NOTE_BIN:]
-    around = sliding_window_view(np.pad(power, NEIGHBOURS, "edge"), 2 * NEIGHBOURS + 1)
-    envelope = np.median(around, axis=1) + 1e-4 * power.max()  # an empty band has no notes
-    # Noise's own peaks reach 25 times the median in one window, and average out over many.
-    return bool((power > (3 + 25 / len(rows)) * envelope).any())
+    power += 1e-4 * power.max() + 1e-30  # an empty band has no notes
+    around = windows(np.pad(power, NEIGHBOURS, "edge"), 2 * NEIGHBOURS + 1, 1)
+    relief = power / np.median(around, axis=1)
+    roughness = np.sqrt(np.mean(np.log(relief[:NOTE_BINS]) ** 2))
+    # Both limits lie a little above what noise reaches by chance, which many windows average out.
+    return bool(relief.max() > 3 + 25 / len(rows) or roughness > 0.05 + 1.4 / np.sqrt(len(rows)))
 
 
-def _phase(indices: Ints, mains_hz: float) -> Ints:
-    return (indices * (mains_hz * PHASES / RATE)).astype(int) % PHASES
+def _phase(indices: Ints, mains_hz: float, steps: int) -> Ints:
+    return (indices * (mains_hz * steps / RATE)).astype(int) % steps
 
 
 def _mean_cycle(samples: Floats, indices: Ints, mains_hz: float) -> Floats:
-    phase = _phase(indices, mains_hz)
+    phase = _phase(indices, mains_hz, PHASES)
     counts = np.bincount(phase, minlength=PHASES)
     return np.bincount(phase, samples[indices], PHASES) / np.maximum(counts, 1)

@@ -8,8 +8,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.fft import dct, rfft
 
-from recorder.dsp.units import RATE, Bools, Floats, Ints
+from recorder.dsp.units import RATE, Bools, Floats
 from recorder.dsp.windows import at_rate, pieces, windows
 
 PITCH_RATE = 8_000
@@ -17,13 +18,13 @@ SIZE = 260  # 32.5 ms
 HOP = 80  # 10 ms
 FFT = 256
 LAGS = np.arange(9, 102)  # periods of 800 to 80 Hz, and one more each side to tell a peak
-SHIFTS = np.arange(2, 29)  # the same range, in bins of the spectrum
 
 # These are ours, chosen on the training speech against Praat.
 SMOOTHING = np.array([1, 4, 6, 4, 1], np.float32)  # above 1 kHz, noise outweighs the harmonics
 OCTAVE_COST = 0.015  # a steady note repeats just as well at twice its period
 DEPTH = 0.02  # of the strongest bin; lower down, the taper's side lobes pass for harmonics
-VOICED_SCORE = 0.55
+VOICED_SCORE = 0.5
+VOICED_GLIDE = 0.1  # the most that a voice moves in 10 ms; the peaks of noise leap about
 
 _HAMMING = np.hamming(SIZE).astype(np.float32)
 _TAPER = np.sqrt(_HAMMING)  # the full taper leaves too little of a low voice's second period
@@ -42,7 +43,7 @@ class Pitch:
 
 
 def track_pitch(samples: Floats, rate: int = RATE) -> Pitch:
-    """The pitch of mono `samples`, from 80 to 800 Hz. Each window is judged alone."""
+    """The pitch of mono `samples`, from 80 to 800 Hz."""
     samples = at_rate(samples, rate, PITCH_RATE)
     plain = windows(samples, SIZE, HOP)
     period, score = np.empty((2, len(plain)))
@@ -51,10 +52,10 @@ def track_pitch(samples: Floats, rate: int = RATE) -> Pitch:
         for first in range(0, len(plain), _BATCH):
             batch = slice(first, first + _BATCH)
             period[batch], score[batch] = _best_peak(
-                time_correlation(_centred(smooth[batch]) * _TAPER),
-                spectrum_correlation(_centred(plain[batch]) * _HAMMING),
+                time_correlation(_tapered(smooth[batch], _TAPER)),
+                spectrum_correlation(_tapered(plain[batch], _HAMMING)),
             )
-    return Pitch(_centres_s(len(plain)), PITCH_RATE / period, score > VOICED_SCORE)
+    return Pitch(_centres_s(len(plain)), PITCH_RATE / period, _voiced(period, score))
 
 
 def stream_pitch(blocks: Iterable[Floats]) -> Pitch:
@@ -73,53 +74,75 @@ def note_name(f0_hz: float) -> str:
 
 def time_correlation(tapered: Floats) -> Floats:
     """Normalised autocorrelation of (windows, SIZE) samples, as (windows, LAGS)."""
-    spectrum = np.fft.rfft(tapered, 384, norm="ortho")  # long enough that no lag wraps round
-    power = spectrum.real**2 + spectrum.imag**2
-    return _normalised(np.fft.irfft(power, norm="forward")[:, LAGS], tapered, LAGS)
+    return _correlation(tapered, LAGS[-1] + 1)[:, LAGS[0] :]
 
 
-def spectrum_correlation(tapered: Floats, fft: int = FFT, shifts: Ints = SHIFTS) -> Floats:
+def spectrum_correlation(tapered: Floats, fft: int = FFT) -> Floats:
     """Normalised autocorrelation of the log spectrum above its mean, as (windows, shifts)."""
-    size = np.abs(np.fft.rfft(tapered, fft, norm="ortho"))
-    level = np.log(np.maximum(size, DEPTH * size.max(axis=1, keepdims=True) + _TINY))
-    harmonics = np.maximum(_centred(level), 0)
-    products = [np.vecdot(harmonics[:, :-shift], harmonics[:, shift:]) for shift in shifts]
-    return _normalised(np.stack(products, axis=1), harmonics, shifts)
+    level = np.abs(rfft(tapered, fft))
+    np.maximum(level, DEPTH * level.max(axis=1, keepdims=True) + _TINY, out=level)
+    np.log(level, out=level)
+    level -= level.mean(axis=1, keepdims=True)
+    return _correlation(np.maximum(level, 0, out=level), round(fft / LAGS[0]) + 1)
+
+
+def _correlation(rows: Floats, lags: int) -> Floats:
+    """Each lag's sum of products, over the size of the two parts that overlapped."""
+    size = 32 * -(-(rows.shape[1] + lags) // 32)  # quick to transform, and no lag wraps round
+    power = np.abs(rfft(rows, size))
+    power *= power
+    products = dct(power, type=1, norm="forward", overwrite_x=True)[:, :lags]
+    # Each further lag loses one value from the end of one part and one from the start of the other.
+    # Lags run down the rows here, so that the running sum takes all the windows at once.
+    parts = np.empty((lags, 2, len(rows)), rows.dtype)
+    parts[0] = energy = np.vecdot(rows, rows)
+    np.square(rows[:, :-lags:-1].T, out=parts[1:, 0])
+    np.square(rows[:, : lags - 1].T, out=parts[1:, 1])
+    for lag in range(1, lags):
+        np.subtract(parts[lag - 1], parts[lag], out=parts[lag])
+    # Where one part is all but empty, rounding errors would pass for a match.
+    sizes = np.sqrt(np.maximum(parts, 1e-4 * energy + _TINY, out=parts), out=parts)
+    return products / (sizes[:, 0] * sizes[:, 1]).T
 
 
 def _best_peak(in_time: Floats, in_frequency: Floats) -> tuple[Floats, Floats]:
     """Each window's period in samples, and its score: at most 1, and -1 if it has no peak."""
-    before, middle, after = in_time[:, :-2], in_time[:, 1:-1], in_time[:, 2:]
-    window, lag = peaks = np.nonzero((middle > before) & (middle >= after))
+    steps = np.diff(in_time)
+    is_peak = (steps[:, :-1] > 0) & (steps[:, 1:] <= 0)
+    peaks = np.flatnonzero(is_peak)
+    window, lag = np.divmod(peaks, is_peak.shape[1])
     # A parabola places each peak between samples, which are 10% apart at 800 Hz.
-    rise, fall = middle[peaks] - before[peaks], middle[peaks] - after[peaks]
+    rise, fall = steps.take(peaks + window), -steps.take(peaks + window + 1)
     offset = (rise - fall) / (rise + fall) / 2
-    height = middle[peaks] + (rise - fall) * offset / 4
-    period = LAGS[1] + lag + offset
+    height = in_time[window, lag + 1] + (rise - fall) * offset / 4
+    period = (LAGS[1] + lag).astype(np.float32) + offset
 
-    place = FFT / period - SHIFTS[0]
+    place = FFT / period
     below = place.astype(int)
     low, high = in_frequency[window, below], in_frequency[window, below + 1]
-    spacing = low + (high - low) * (place - below)
+    spacing = low + (high - low) * (place - np.floor(place))
 
-    periods, scores = np.full(middle.shape, float(LAGS[-2])), np.full(middle.shape, -1.0)
-    periods[peaks] = period
-    scores[peaks] = (height + spacing) / 2 - OCTAVE_COST * np.log2(period / LAGS[1])
+    periods, scores = (np.full(is_peak.shape, fill, np.float32) for fill in (LAGS[-2], -1))
+    periods.put(peaks, period)
+    scores.put(peaks, (height + spacing) / 2 - OCTAVE_COST * np.log2(period / int(LAGS[1])))
     best = np.arange(len(scores)), scores.argmax(axis=1)
     return periods[best], scores[best]
+
+
+def _voiced(period: Floats, score: Floats) -> Bools:
+    """Three windows in a row that score well and agree are voiced."""
+    strong = score > VOICED_SCORE
+    pairs = strong[:-1] & strong[1:] & (np.abs(np.diff(np.log(period))) < VOICED_GLIDE)
+    voiced = np.zeros_like(strong)
+    voiced[np.flatnonzero(pairs[:-1] & pairs[1:])[:, None] + np.arange(3)] = True
+    return voiced
 
 
 def _centres_s(count: int) -> Floats:
     return (np.arange(count) * HOP + SIZE / 2) / PITCH_RATE
 
 
-def _centred(rows: Floats) -> Floats:
-    return rows - rows.mean(axis=1, keepdims=True)
-
-
-def _normalised(products: Floats, rows: Floats, lags: Ints) -> Floats:
-    """Divide each lag's sum of products by the size of the two parts that overlapped."""
-    energy = np.cumsum(rows * rows, axis=1)
-    head, tail = energy[:, -1 - lags], energy[:, -1:] - energy[:, lags - 1]
-    # Where one part is all but empty, rounding errors would pass for a match.
-    return products / (np.sqrt(head) * np.sqrt(tail) + 1e-4 * energy[:, -1:] + _TINY)
+def _tapered(rows: Floats, taper: Floats) -> Floats:
+    centred = rows - rows.mean(axis=1, keepdims=True)
+    centred *= taper
+    return centred

@@ -21,7 +21,7 @@ FAINTEST = 1e-3  # of the peak: 60 dB down is faint, however clean the line
 BALANCE = 0.1  # the weaker side's energy over the stronger's; less is one-sided noise
 RISE_OVER_FLOOR = 2.5  # power that shows a swell to have begun before its waves are clear
 
-HISS_WAVES = 70  # in a run, as in the paper
+HISS_WAVES = 45  # in a run. The paper has 70, but pink hiss sampled at 8 kHz has only 60.
 HISS_WINDOWS = 15  # anything shorter can't be told from a drum
 HISS_ENDS_DB = np.array([[3], [6]])  # a change of level this large, in the treble or the bass
 HISS_DRIFT_DB = 1.2  # hiss keeps its level, where a cymbal dies away
@@ -61,7 +61,7 @@ def _first_music(samples: Floats, floor_db: float | None) -> int | None:
     short = bands[:, : len(samples) // SIZE * SIZE].reshape(2, -1, SIZE)
     threshold = np.maximum(WAVE_OVER_FLOOR * floors, FAINTEST * np.abs(bands[0]).max())
     has_wave = (np.abs(short).max(axis=2) > threshold[:, None]).any(axis=0)  # else faint
-    lasting = windows(has_wave, LASTING, 1).all(axis=1)  # else a click
+    lasting = windows(has_wave, LASTING, 1).sum(axis=1) == LASTING  # else a click
     balanced = _balanced(short[0])  # else one-sided
     power = (short**2).mean(axis=2)
     above_floor = (power > RISE_OVER_FLOOR * (threshold[:, None] / WAVE_OVER_FLOOR) ** 2).any(0)
@@ -95,7 +95,8 @@ def _bands_and_floors(samples: Floats, floor_db: float | None) -> tuple[Floats, 
     centred = samples - samples[quiet].mean()
     hum = line_noise.find_hum(centred, quiet.ravel())
     cleaned = centred if hum is None else centred - hum
-    cleaned[: np.argmax(samples != 0)] = 0  # padding has neither offset nor hum
+    padding = np.argmax(np.abs(samples) > FAINTEST * np.abs(samples).max())
+    cleaned[:padding] = samples[:padding]  # which has neither offset nor hum to take out
     bands = _bands(cleaned)
     floors = bands[:, quiet].std(axis=(1, 2))
     surely_hum = hum is not None and len(at_floor) >= HUM_WINDOWS
@@ -122,7 +123,7 @@ def _hiss_length(short: Floats) -> int:
     treble_power = (np.diff(whole) ** 2).mean(axis=1)
     level_db = decibels(np.stack([_over_runs(treble_power), _over_runs((bass**2).mean(axis=1))]))
     opening_db = np.median(level_db[:, RUN:HISS_WINDOWS], axis=1, keepdims=True)
-    changed = (np.abs(level_db - opening_db) > HISS_ENDS_DB).any(axis=0)
+    changed = np.logical_or(*(np.abs(level_db - opening_db) > HISS_ENDS_DB))
     changed[:RUN] = False  # the first run may hold what came before
     length = int(changed.argmax()) + RUN // 2 if changed.any() else len(whole)
     if length < HISS_WINDOWS:
