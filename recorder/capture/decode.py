@@ -1,6 +1,6 @@
 """Decodes files and streams with PyAV into blocks of 16-bit samples."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import av
@@ -10,27 +10,35 @@ from recorder.capture.source import BLOCK_S, Pcm, check_format
 from recorder.errors import RecorderError
 
 # A demuxer that fails this often in a row is not going to find its feet.
-MAX_READ_ERRORS = 100
+MAX_READ_ERRORS = 1000
+# Timestamps that jump by this much mean lost sound. Less is rounding; more is a new clock.
+MIN_HOLE_S, MAX_HOLE_S = 0.2, 60.0
+
+
+def holds_floats(container: Any) -> bool:
+    """Whether the audio is floating-point PCM, which can hold any value at all."""
+    track = container.streams.best("audio")
+    return bool(track and track.codec_context and track.codec_context.name.startswith("pcm_f"))
 
 
 class Decoder:
-    """The first audio track of a container, at the rate and channel count that it starts with."""
+    """Decodes containers one after another, all at the rate and channel count of the first."""
 
-    def __init__(self, container: Any, name: str) -> None:
+    def __init__(self, name: str) -> None:
         self.rate = 0  # known once the first block is out
         self.damaged_at_s: float | None = None
-        self._container = container
         self._name = name
         self._layout: Any = None
         self._count = 0
-        self._track = container.streams.best("audio")
-        if self._track is None or self._track.codec_context is None:
-            raise RecorderError(f"{name} holds no audio that can be decoded.")
 
-    def blocks(self) -> Iterator[Pcm]:
+    def blocks(self, container: Any, *, gain: float = 1.0) -> Iterator[Pcm]:
+        """`gain` is for floating-point PCM."""
+        frames = self._frames(container)
+        if holds_floats(container):
+            frames = (_tame(frame, gain) for frame in frames)
         pieces: list[Pcm] = []
-        sent = 0
-        for piece in self._pieces():
+        sent = self._count
+        for piece in self._pieces(frames):
             pieces.append(piece)
             self._count += len(piece)
             if self._count - sent >= self.rate * BLOCK_S:
@@ -39,9 +47,30 @@ class Decoder:
         if pieces:
             yield np.concatenate(pieces)
 
-    def _pieces(self) -> Iterator[Pcm]:
-        resampler, shape = None, None
-        for frame in self._frames():
+    def note_damage(self) -> None:
+        if self.damaged_at_s is None:
+            self.damaged_at_s = self._count / self.rate if self.rate else 0.0
+
+    def _frames(self, container: Any) -> Iterator[Any]:
+        track = container.streams.best("audio")
+        if track is None or track.codec_context is None:
+            raise RecorderError(f"{self._name} holds no audio that can be decoded.")
+        errors = 0
+        while errors < MAX_READ_ERRORS:
+            try:
+                for packet in container.demux(track):
+                    frames = packet.decode()
+                    errors = 0
+                    yield from frames
+                return
+            except av.FFmpegError:
+                errors += 1
+                self.note_damage()
+
+    def _pieces(self, frames: Iterable[Any]) -> Iterator[Pcm]:
+        resampler: Any = None
+        shape, due_s = None, None
+        for frame in frames:
             if shape != (now := (frame.format.name, frame.layout.name, frame.sample_rate)):
                 if resampler:
                     yield from map(_samples, resampler.resample(None))
@@ -49,25 +78,33 @@ class Decoder:
                 if not self.rate:
                     self.rate, self._layout = frame.sample_rate, frame.layout
                 resampler, shape = av.AudioResampler("s16", self._layout, self.rate), now
-            assert resampler
-            frame.pts = None  # time is a sample count, whatever the container says
+            if (time_s := frame.time) is not None:
+                if due_s is not None and MIN_HOLE_S < time_s - due_s < MAX_HOLE_S:
+                    yield from self._fill(time_s - due_s)
+                due_s = time_s
+            if due_s is not None:
+                due_s += frame.samples / frame.sample_rate
+            frame.pts = None  # from here on, time is a sample count
             yield from map(_samples, resampler.resample(frame))
         if resampler:
             yield from map(_samples, resampler.resample(None))
 
-    def _frames(self) -> Iterator[Any]:
-        errors = 0
-        while errors < MAX_READ_ERRORS:
-            try:
-                for packet in self._container.demux(self._track):
-                    frames = packet.decode()
-                    errors = 0
-                    yield from frames
-                return
-            except av.FFmpegError:
-                errors += 1
-                if self.damaged_at_s is None:
-                    self.damaged_at_s = self._count / self.rate if self.rate else 0.0
+    def _fill(self, duration_s: float) -> Iterator[Pcm]:
+        """Silence in place of lost sound, so that what follows keeps its time."""
+        self.note_damage()
+        left, step = round(duration_s * self.rate), round(BLOCK_S * self.rate)
+        for start in range(0, left, step):
+            yield np.zeros((min(step, left - start), self._layout.nb_channels), np.int16)
+
+
+def _tame(frame: Any, gain: float) -> Any:
+    """Scale a floating-point frame, and silence what is not a number."""
+    samples = frame.to_ndarray()
+    samples = np.where(np.isfinite(samples), samples, 0)
+    tamed = av.AudioFrame(frame.format, frame.layout, frame.samples, align=1)
+    tamed.planes[0].update(np.clip(samples * gain, -1, 1).tobytes())
+    tamed.sample_rate = frame.sample_rate
+    return tamed
 
 
 def _samples(frame: Any) -> Pcm:

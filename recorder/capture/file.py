@@ -1,16 +1,19 @@
 """Sound from a file of any usual format, streamed."""
 
 import time
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import Any, BinaryIO
 
 import av
+import numpy as np
 
-from recorder.capture.decode import Decoder
+from recorder.capture import ogg, wav
+from recorder.capture.decode import Decoder, holds_floats
 from recorder.capture.feed import ThreadedSource
-from recorder.capture.mono import Downmix
-from recorder.capture.source import Block, Event, Notice, Source
+from recorder.capture.mono import FULL_SCALE, Downmix
+from recorder.capture.source import BLOCK_S, Block, Event, Notice, Pcm, Source, check_format
 from recorder.dsp.units import Floats
 from recorder.errors import RecorderError
 
@@ -25,35 +28,83 @@ class FileSource:
         self._path = Path(path)
         self._started_at = started_at
         self._stopped = False
+        self._decoder = Decoder(self.name)
 
     def stop(self) -> None:
         self._stopped = True
 
     def events(self) -> Generator[Event, None, None]:
         started_at = time.time() if self._started_at is None else self._started_at
+        decoder = self._decoder = Decoder(self.name)
+        count = 0
         try:
-            container = av.open(f"file:{self._path}", metadata_errors="replace")
-        except OSError as error:
-            raise RecorderError(f"Can't read {self.name}: {error.strerror}.") from error
-        except av.FFmpegError as error:
-            raise RecorderError(f"{self.name} is not audio, or its header is damaged.") from error
-        with container:
-            decoder = Decoder(container, self.name)
-            count = 0
-            for samples in decoder.blocks():
+            for samples in self._blocks():
                 yield Block(samples, decoder.rate, started_at + count / decoder.rate)
                 count += len(samples)
                 if self._stopped:
                     return
+        except (OSError, av.FFmpegError) as error:
+            if isinstance(error, OSError) and not count:
+                raise RecorderError(f"Can't read {self.name}: {error.strerror}.") from error
+            decoder.note_damage()
         if decoder.damaged_at_s is not None:
+            if not count:
+                raise RecorderError(f"{self.name} is not audio, or is damaged from its start.")
             yield Notice(
                 f"{self.name} is damaged at {decoder.damaged_at_s:.0f} s; "
                 "what could be read was used."
             )
 
+    def _blocks(self) -> Iterator[Pcm]:
+        if not self._path.is_file():  # a pipe can be read only once
+            with self._open() as container:
+                yield from self._decoder.blocks(container)
+            return
+        with self._path.open("rb") as file:
+            if file.peek().startswith(ogg.PAGE):
+                yield from self._ogg_blocks(file)
+                return
+            options = {"ignore_length": "1"} if wav.understates_length(file) else {}
+        with self._open(**options) as container:
+            gain = wav.fitting_gain(self._floats(**options)) if holds_floats(container) else 1.0
+            yield from self._decoder.blocks(container, gain=gain)
 
-class _SlowFileSource(ThreadedSource):
-    """A named pipe, whose reads may block for any time."""
+    def _open(self, **options: str) -> Any:
+        return av.open(f"file:{self._path}", container_options=options, metadata_errors="replace")
+
+    def _floats(self, **options: str) -> Iterator[Floats]:
+        with self._open(**options) as container, suppress(av.FFmpegError):
+            for frame in container.decode(container.streams.best("audio")):
+                if self._stopped:
+                    return
+                yield frame.to_ndarray()
+
+    def _ogg_blocks(self, file: BinaryIO) -> Iterator[Pcm]:
+        links = ogg.Links(file)
+        while True:
+            try:
+                with av.open(links, "r", "ogg", metadata_errors="replace") as container:
+                    yield from self._decoder.blocks(container)
+            except av.FFmpegError:
+                self._decoder.note_damage()
+            if not links.next_link():
+                break
+        if not self._decoder.rate:
+            yield from self._lenient_blocks()
+
+    def _lenient_blocks(self) -> Iterator[Pcm]:
+        """Some Vorbis files have headers that FFmpeg refuses and libsndfile doesn't."""
+        import soundfile
+
+        with suppress(soundfile.LibsndfileError), soundfile.SoundFile(self._path) as file:
+            check_format(self.name, file.samplerate, file.channels)
+            self._decoder.rate, self._decoder.damaged_at_s = file.samplerate, None
+            while len(floats := file.read(round(file.samplerate * BLOCK_S), always_2d=True)):
+                yield np.clip(floats * FULL_SCALE, -FULL_SCALE, FULL_SCALE - 1).astype(np.int16)
+
+
+class _NamedPipeSource(ThreadedSource):
+    """Its reads may block for any time, so they need a thread."""
 
     live = False
 
@@ -67,17 +118,21 @@ class _SlowFileSource(ThreadedSource):
 def open_file(path: str) -> Source:
     with suppress(OSError):
         if Path(path).is_fifo():
-            return _SlowFileSource(path)
+            return _NamedPipeSource(path)
     return FileSource(path)
 
 
-def read_mono(path: Path | str) -> Iterator[Floats]:
-    """A file as it is analysed: blocks of float32 mono at 16 kHz."""
+def read_mono(
+    path: Path | str, *, on_notice: Callable[[str], None] | None = None, keep_offset: bool = False
+) -> Iterator[Floats]:
+    """A file as it is analysed: blocks of float32 mono at 16 kHz. `on_notice` hears of damage."""
     downmix = None
     for event in FileSource(path).events():
         if isinstance(event, Block):
-            downmix = downmix or Downmix(event.rate, event.channels)
+            downmix = downmix or Downmix(event.rate, event.channels, keep_offset=keep_offset)
             if len(mono := downmix.push(event.samples)):
                 yield mono
+        elif isinstance(event, Notice) and on_notice:
+            on_notice(event.message)
     if downmix and len(mono := downmix.finish()):
         yield mono

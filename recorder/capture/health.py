@@ -17,11 +17,12 @@ LOW_DB = -45.0  # for the loudest step; radio sits near -20
 CLIPPED = 32_700
 CLIPPED_SHARE = 0.002  # loud masters touch full scale, but less often than this
 BAND_EDGES_HZ = (200, 400, 800, 1200, 1600, 2000)  # every allowed rate has these
-STEADY_DB = 0.9  # the bands of noise vary by 0.5 dB from step to step, and those of music by more
+STEADY_DB = 0.7  # the bands of noise vary by 0.5 dB from step to step, and those of music by more
 NOISE_FLATNESS_DB = -4.0  # noise's is -2.5 dB in any narrow band, and a tone's far lower
 HUM_HZ = np.array([50, 60, 100, 120, 150, 180])
 HUM_NEIGHBOURS = np.array([-5, -4, -3, 3, 4, 5])  # bins, of 2 Hz
-HUM_DB = -60.0
+HUM_DB = -50.0  # many a studio recording carries fainter hum of its own
+OPPOSED = -0.6  # correlation; an inverted voice has -1, and wide stereo stays well above this
 HUM_PROMINENCE_DB = 12.0
 HUM_COHERENCE = 0.8  # mains keeps its phase from step to step, and a bass note doesn't
 
@@ -70,6 +71,7 @@ class _Step:
     clipped_share: float
     bands_db: Floats
     flatness_db: float
+    correlation: float
     hum: np.ndarray  # the complex amplitude at each of HUM_HZ
     around_hum: Floats  # the power beside each
 
@@ -120,8 +122,17 @@ class Monitor:
         bins = (HUM_HZ * BLOCK_S).astype(int)
         around = power[bins[:, None] + HUM_NEIGHBOURS].mean(axis=1)
         flatness_db = float(np.mean(typical_db - bands_db))
+        correlation = float(self._wiring.correlation.min())
         self._steps.append(
-            _Step(self.level_db, float(clipped), bands_db, flatness_db, spectrum[bins], around)
+            _Step(
+                self.level_db,
+                float(clipped),
+                bands_db,
+                flatness_db,
+                correlation,
+                spectrum[bins],
+                around,
+            )
         )
         self._problems = None
 
@@ -130,18 +141,18 @@ class Monitor:
         recent = steps[-RECENT_STEPS:]
         if max(step.level_db for step in recent) < SILENT_DB:
             return [NO_SIGNAL]
+        if _only_hum(recent):
+            return [NO_SIGNAL, HUM]
         stereo = len(self._wiring.dead) == 2  # surround mixes leave channels empty on purpose
+        opposed = min(step.correlation for step in steps[LEAST_STEPS - 1 :]) < OPPOSED
         found = {
-            NO_SIGNAL: _only_hum(recent),
             STATIC: _is_static(recent),
             LOW_LEVEL: max(step.level_db for step in steps) < LOW_DB,
             CLIPPING: np.mean([step.clipped_share for step in steps]) > CLIPPED_SHARE,
             HUM: _hums(steps),
             DEAD_CHANNEL: stereo and self._wiring.dead.any(),
-            INVERTED_CHANNEL: stereo and self._wiring.inverted.any(),
+            INVERTED_CHANNEL: stereo and self._wiring.inverted.any() and opposed,
         }
-        if found[NO_SIGNAL]:
-            return [NO_SIGNAL, HUM]
         return [problem for problem, present in found.items() if present]
 
 

@@ -12,7 +12,7 @@ FULL_SCALE = 32768
 MEMORY_S = 10.0  # wiring is judged over this long, so that a panned bar doesn't sway it
 # Each pair is a threshold to enter a state and one to leave it, so that the mix doesn't flutter.
 DEAD_DB, ALIVE_DB = -20.0, -14.0  # against the loudest channel
-INVERTED, UPRIGHT = -0.4, 0.4  # correlation with the first live channel
+INVERTED, UPRIGHT = -0.2, 0.2  # correlation with the first live channel; wide stereo has 0.3
 OFFSET_STEPS = 9  # music's mean changes sign within this many steps, and an offset doesn't
 STRIDE = 7  # every seventh sample tells enough about the wiring
 RAMP_S = 0.01  # a change of mix is spread over this, so that it doesn't click
@@ -25,6 +25,7 @@ class Wiring:
     def __init__(self, channels: int) -> None:
         self.dead = np.zeros(channels, dtype=bool)
         self.inverted = np.zeros(channels, dtype=bool)
+        self.correlation = np.ones(channels)
         self._covariance = np.zeros((channels, channels))
 
     def update(self, samples: Pcm, duration_s: float) -> None:
@@ -38,8 +39,9 @@ class Wiring:
         level_db = 10 * np.log10(power / power.max())
         self.dead = level_db < np.where(self.dead, ALIVE_DB, DEAD_DB)
         first = self.dead.argmin()
-        correlation = self._covariance[first] / np.sqrt(power * power[first])
-        self.inverted = ~self.dead & (correlation < np.where(self.inverted, UPRIGHT, INVERTED))
+        self.correlation = self._covariance[first] / np.sqrt(power * power[first])
+        limit = np.where(self.inverted, UPRIGHT, INVERTED)
+        self.inverted = ~self.dead & (self.correlation < limit)
 
     def weights(self) -> Floats:
         """The mix that keeps the programme's level, whatever is wrong."""
@@ -55,8 +57,9 @@ class Downmix:
     It works in fixed steps of 0.5 s, so the output doesn't depend on how the input is chunked.
     """
 
-    def __init__(self, rate: int, channels: int) -> None:
+    def __init__(self, rate: int, channels: int, *, keep_offset: bool = False) -> None:
         self._rate = rate
+        self._keep_offset = keep_offset
         self._step = round(rate * BLOCK_S)
         self._pending: Pcm = np.empty((0, channels), np.int16)
         self._wiring = Wiring(channels)
@@ -78,7 +81,9 @@ class Downmix:
         return self._convert(self._pending, last=True)
 
     def _convert(self, samples: Pcm, *, last: bool = False) -> Floats:
-        mono = self._centre(self._mix(samples)) if len(samples) else np.empty(0, np.float32)
+        mono = self._mix(samples)
+        if len(mono) and not self._keep_offset:
+            mono = self._centre(mono)
         return self._resampler.resample_chunk(mono, last) if self._resampler else mono
 
     def _mix(self, samples: Pcm) -> Floats:

@@ -2,13 +2,15 @@
 
 import time
 from collections.abc import Callable
+from typing import Any
 
 import av
 
 from recorder.capture import web
 from recorder.capture.decode import Decoder
 from recorder.capture.feed import Clock, Outage, ThreadedSource
-from recorder.capture.icy import Unweaver, check_charset, parse_title
+from recorder.capture.icy import Unweaver, check_charset, parse_title, tidy_title
+from recorder.capture.ogg import Links
 from recorder.capture.source import Notice, Title
 
 READ_BYTES = 4096  # the decoder reads this far ahead, so a title is a fraction of a second early
@@ -85,18 +87,31 @@ class StreamSource(ThreadedSource):
         raise Outage(f"lost {self.name}: {audio.fault or 'the stream is damaged'}")
 
     def _relay(self, audio: _Audio) -> None:
-        with av.open(
-            audio, "r", container_options=DECODER_OPTIONS, metadata_errors="replace"
-        ) as container:
-            decoder, clock = Decoder(container, self.name), Clock()
-            for samples in decoder.blocks():
-                self.relay(samples, decoder.rate, clock)
-                audio.deadline = time.monotonic() + NO_SOUND_S
-                if self.stopped:
-                    return
+        links, decoder, clock = Links(audio), Decoder(self.name), Clock()
+        while True:
+            with av.open(
+                links, "r", container_options=DECODER_OPTIONS, metadata_errors="replace"
+            ) as container:
+                if container.format.name == "ogg":
+                    self._announce(_tagged_title(container))
+                for samples in decoder.blocks(container):
+                    self.relay(samples, decoder.rate, clock)
+                    audio.deadline = time.monotonic() + NO_SOUND_S
+                    if self.stopped:
+                        return
+            if not links.next_link():
+                return
 
     def _read_title(self, block: bytes) -> None:
-        title = parse_title(block, self._charset)
+        self._announce(parse_title(block, self._charset))
+
+    def _announce(self, title: str | None) -> None:
         if title is not None and title != self._title:
             self._title = title
             self.put(Title(title))
+
+
+def _tagged_title(container: Any) -> str:
+    """An Ogg link's tags, written as ICY titles are."""
+    tags = {key.lower(): text for each in container.streams for key, text in each.metadata.items()}
+    return tidy_title(" - ".join(tags[key] for key in ("artist", "title") if tags.get(key)))
