@@ -26,7 +26,7 @@ class Lesson(NamedTuple):
 def targets(lesson: Lesson) -> Floats:
     """For each frame: inside; then for starts and for ends: is near, offset, kind or -1."""
     middle_s = (np.arange(len(lesson.clues)) + 0.5) * FRAME_S
-    wanted = np.tile(np.float32([0, 0, 0, -1, 0, 0, -1]), (len(middle_s), 1))
+    wanted = np.tile(np.array([0, 0, 0, -1, 0, 0, -1], np.float32), (len(middle_s), 1))
     for start, end in lesson.songs:
         wanted[(start.time_s < middle_s) & (middle_s < end.time_s), 0] = 1
         for column, edge in ((1, start), (4, end)):
@@ -43,10 +43,10 @@ def _forward(clues: torch.Tensor, weights: dict[str, torch.Tensor]) -> torch.Ten
     layers = zip(DILATIONS, weights["mix"], weights["bias"], weights["back"], strict=True)
     for dilation, mix, bias, back in layers:
         before, here, after = (hidden @ mix).chunk(3, dim=-1)
-        here = here + bias + functional.pad(before, (0, 0, dilation, -dilation))
+        here = here + bias.to(here) + functional.pad(before, (0, 0, dilation, -dilation))
         here = here + functional.pad(after, (0, 0, -dilation, dilation))
         kept = (torch.rand(len(here), 1, WIDTH) > DROPOUT) / (1 - DROPOUT)
-        hidden = hidden + (here.relu() * kept) @ back
+        hidden = hidden + (here.relu() * kept.to(here)) @ back
     return hidden @ weights["last"] + weights["last_bias"]
 
 
@@ -97,7 +97,9 @@ def fit(lessons: Sequence[Lesson], steps: int, seed: int) -> Weights:
         # Another station shifts and scales every clue a little.
         scale, shift = torch.randn(2, BATCH, 1, len(mean))
         optimiser.zero_grad()
-        _loss(_forward(clues * (1 + 0.15 * scale) + 0.15 * shift, weights), wanted).backward()
+        with torch.autocast("cpu", torch.bfloat16):  # nearly twice as fast, where the CPU has it
+            out = _forward(clues * (1 + 0.15 * scale) + 0.15 * shift, weights)
+        _loss(out.float(), wanted).backward()
         torch.nn.utils.clip_grad_norm_(parameters, 1)
         optimiser.step()
         schedule.step()
