@@ -36,7 +36,7 @@ def open_source(
         from recorder.capture.stream import StreamSource
 
         return StreamSource(source, charset=charset)
-    if source and not names_a_card(source):
+    if source and (_LIKE_A_FILE.search(source) or _exists(source)):
         from recorder.capture.file import open_file
 
         return open_file(os.path.expanduser(source))  # noqa: PTH111 (Path's raises on a bad ~user)
@@ -46,8 +46,6 @@ def open_source(
     return CardSource(source, rate, channels)
 
 
-def names_a_card(source: str | None) -> bool:
-    if not source:
-        return True
-    is_file = os.path.isfile(source)  # noqa: PTH113 (Path's raises on a long name)
-    return not (source == "-" or is_file or _URL.match(source) or _LIKE_A_FILE.search(source))
+def _exists(path: str) -> bool:
+    """A folder doesn't count: one may well share a card's name."""
+    return os.path.exists(path) and not os.path.isdir(path)  # noqa: PTH110, PTH112 (never raise)

@@ -10,6 +10,7 @@ from recorder.capture.source import BLOCK_S, Pcm
 from recorder.dsp.units import Floats, decibels
 
 LEAST_STEPS = 4  # of 0.5 s, before anything is said
+LEAST_S = LEAST_STEPS * BLOCK_S
 RECENT_STEPS = 20  # silence and static: longer than any pause between songs
 MEMORY_STEPS = 60  # the rest: longer than most quiet passages and held notes
 SILENT_DB = -65.0  # an open input's own noise lies below this

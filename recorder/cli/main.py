@@ -7,7 +7,21 @@ from typing import Annotated
 
 import typer
 
-from recorder.cli import analyze, classify, config, demo, evaluate, log, run, split, status, train
+from recorder.cli import (
+    analyze,
+    classify,
+    config,
+    demo,
+    devices,
+    doctor,
+    evaluate,
+    log,
+    run,
+    service,
+    split,
+    status,
+    train,
+)
 from recorder.errors import RecorderError
 
 app = typer.Typer(
@@ -21,10 +35,13 @@ app.command()(split.split)
 app.command()(log.log)
 app.command()(status.status)
 app.command()(config.config)
+app.command()(devices.devices)
+app.command()(doctor.doctor)
 app.command()(classify.classify)
 app.command()(train.train)
 app.command()(evaluate.evaluate)
 app.add_typer(analyze.app, name="analyze")
+app.add_typer(service.app, name="service")
 
 
 def _print_version(asked: bool) -> None:

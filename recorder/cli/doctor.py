@@ -1,0 +1,50 @@
+"""`fmrec doctor`"""
+
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from recorder.cli import options
+from recorder.words import printable
+
+EXIT_STATUS = {"ok": 0, "warning": 1, "failed": 2}  # as `fmrec status` has them
+
+
+def doctor(
+    source: options.SourceOption = None,
+    station: options.StationOption = None,
+    rate: Annotated[int | None, typer.Option(metavar="HZ", help="As for `run`.")] = None,
+    channels: Annotated[int | None, typer.Option(metavar="N", help="As for `run`.")] = None,
+    seconds: Annotated[
+        int, typer.Option(metavar="N", min=2, max=30, help="How long to listen.")
+    ] = 5,
+    as_json: options.JsonOption = False,
+    library: options.LibraryOption = None,
+    config: options.ConfigOption = None,
+) -> None:
+    """Check the settings, disk, model, source and signal, and say how to mend each.
+
+    Exits with 0 if all is well, 1 if there is a warning, and 2 if a check fails.
+    """
+    options.single_threaded()
+    from recorder.service.doctor import examine
+
+    findings = []
+    for finding in examine(
+        config,
+        library,
+        listen_s=seconds,
+        source=source,
+        station=station,
+        rate=rate,
+        channels=channels,
+    ):
+        findings.append(finding)
+        if not as_json:
+            print(f"{finding.result:8}{finding.check:11}{printable(finding.message)}", flush=True)
+            if finding.advice:
+                print(f"{'':19}{finding.advice}")
+    if as_json:
+        options.print_json([asdict(finding) for finding in findings])
+    raise typer.Exit(max(EXIT_STATUS[finding.result] for finding in findings))

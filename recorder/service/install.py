@@ -1,0 +1,108 @@
+"""Decides how the service should run on this machine, and writes its units."""
+
+import grp
+import os
+import pwd
+import shlex
+from contextlib import suppress
+from pathlib import Path
+
+import platformdirs
+
+from recorder.errors import RecorderError
+from recorder.service import units
+from recorder.service.units import Setup
+from recorder.settings import files
+from recorder.settings.load import DEFAULT_STATION, load_settings
+
+SYSTEM_UNITS = Path("/etc/systemd/system")
+SYSTEM_CONFIG = Path("/etc/fm-recorder/config.yaml")
+DEVICE_GROUPS = ("audio", "plugdev", "rtlsdr")  # sound cards; software radios on Debian and Fedora
+
+
+def plan(*, system: bool, config: Path | None, library: Path | None, station: str | None) -> Setup:
+    """A system service runs as whoever called sudo, so that the settings and songs stay theirs."""
+    person = _account(os.environ.get("SUDO_USER") or os.getuid()) if system else None
+    if person and person.pw_uid == 0:
+        person = None
+    if person and os.getuid() == 0:
+        os.environ["HOME"] = person.pw_dir  # for their settings file, and for ~ within it
+    config = files.find_file(config)
+    if system and not config and SYSTEM_CONFIG.is_file():
+        config = SYSTEM_CONFIG
+    settings = load_settings(config, library=library, station=station)
+    stations = [settings.station] if station or not settings.stations else settings.stations
+    names = [name or DEFAULT_STATION for name in stations]
+    program = units.installed_program()
+    if not system:
+        return Setup(False, program, names, config, settings.library if library else None)
+
+    chosen = library or (config and files.read_file(config).data.get("library"))
+    each = [load_settings(config, station=name) for name in names]
+    words = [word for one in each for word in (one.model, one.source or "", *(one.command or ()))]
+    return Setup(
+        True,
+        program,
+        names,
+        config,
+        settings.library if chosen or person else units.STATE,
+        person.pw_name if person else units.ACCOUNT,
+        [group.gr_name for group in grp.getgrall() if group.gr_name in DEVICE_GROUPS],
+        [*units.program_folders(), *(Path(word) for word in words if word.startswith("/"))],
+    )
+
+
+def default_folder(setup: Setup) -> Path:
+    return SYSTEM_UNITS if setup.system else platformdirs.user_config_path() / "systemd" / "user"
+
+
+def write(setup: Setup, folder: Path) -> list[Path]:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        if setup.system and setup.library and setup.library != units.STATE:
+            _make_library(setup.library, _account(setup.account))
+        texts = {folder / name: text for name, text in units.render(setup).items()}
+        for path, text in texts.items():
+            path.parent.mkdir(exist_ok=True)
+            path.write_text(text, "utf-8")
+    except OSError as error:
+        hint = " Use sudo, or --user." if setup.system and os.getuid() else ""
+        raise RecorderError(f"Can't write {error.filename}: {error.strerror}.{hint}") from error
+    return list(texts)
+
+
+def next_commands(setup: Setup, folder: Path) -> list[str]:
+    """What starts the service now and at every boot."""
+    sudo = ["sudo"] if setup.system and (os.getuid() or "SUDO_USER" in os.environ) else []
+    systemctl = [*sudo, "systemctl"] if setup.system else ["systemctl", "--user"]
+    commands = []
+    if setup.system and not _account(setup.account):
+        commands.append(
+            [*sudo, "useradd", "--system", "--home-dir", str(units.STATE), setup.account]
+        )
+    if setup.system and setup.account == units.ACCOUNT and setup.library != units.STATE:
+        commands.append([*sudo, "chown", "-R", f"{setup.account}:", str(setup.library)])
+    if folder != default_folder(setup):
+        commands.append([*sudo, "cp", "-r", f"{folder}/.", str(default_folder(setup))])
+    commands.append([*systemctl, "daemon-reload"])
+    commands.append(
+        [*systemctl, "enable", "--now", *map(units.instance, setup.stations), units.REVIEW]
+    )
+    if not setup.system:
+        commands.append(["loginctl", "enable-linger"])  # or it would run only while logged in
+    return [shlex.join(command) for command in commands]
+
+
+def _account(who: str | int) -> pwd.struct_passwd | None:
+    with suppress(KeyError):
+        return pwd.getpwuid(who) if isinstance(who, int) else pwd.getpwnam(who)
+    return None
+
+
+def _make_library(library: Path, owner: pwd.struct_passwd | None) -> None:
+    """The sandbox can open a way only to a folder that exists."""
+    for folder in (*reversed(library.parents), library):
+        if not folder.exists():
+            folder.mkdir()
+            if owner:
+                os.chown(folder, owner.pw_uid, owner.pw_gid)
