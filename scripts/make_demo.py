@@ -16,6 +16,7 @@ RATE = 48_000  # Opus has no other
 BITRATE = "56k"  # keeps the file under 3 MB
 SONG_DB, TALK_DB = -17.0, -20.0
 DUCK_DB, DUCK_RELEASE_S = -12.0, 0.3
+LOW_CUT_HZ = (63, 75)
 AUDIBLE = 10 ** (-50 / 20)
 
 PACKAGES = (
@@ -71,10 +72,16 @@ def prepare(samples: Floats, level_db: float) -> Floats:
     return samples[audible[0] : audible[-1] + 1]
 
 
+def without_hum(voice: Floats) -> Floats:
+    """A studio's low cut. One of the readings carries mains hum, which `fmrec doctor` reports."""
+    gain = np.interp(np.fft.rfftfreq(len(voice), 1 / RATE), LOW_CUT_HZ, [0, 1])
+    return np.fft.irfft(np.fft.rfft(voice, axis=0) * gain[:, None], len(voice), axis=0)
+
+
 def compose(share: Path) -> list[tuple[str, Floats]]:
     def talk(pattern: str, *names: str) -> Floats:
         clips = [decode(share / pattern.format(name)) for name in names]
-        return prepare(np.concatenate(clips), TALK_DB)
+        return without_hum(prepare(np.concatenate(clips), TALK_DB))
 
     def pause(duration_s: float) -> tuple[str, Floats]:
         return "silence", np.zeros((round(duration_s * RATE), 2), np.float32)
