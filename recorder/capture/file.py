@@ -123,13 +123,22 @@ def open_file(path: str) -> Source:
 
 
 def read_mono(
-    path: Path | str, *, on_notice: Callable[[str], None] | None = None, keep_offset: bool = False
+    path: Path | str,
+    *,
+    on_notice: Callable[[str], None] | None = None,
+    keep_offset: bool = False,
+    keep_hum: bool = True,
 ) -> Iterator[Floats]:
-    """A file as it is analysed: blocks of float32 mono at 16 kHz. `on_notice` hears of damage."""
+    """A file in blocks of float32 mono at 16 kHz. `on_notice` hears of damage.
+
+    With `keep_hum` off it is exactly what the recorder analyses.
+    """
     downmix = None
     for event in FileSource(path).events():
         if isinstance(event, Block):
-            downmix = downmix or Downmix(event.rate, event.channels, keep_offset=keep_offset)
+            downmix = downmix or Downmix(
+                event.rate, event.channels, keep_offset=keep_offset, keep_hum=keep_hum
+            )
             if len(mono := downmix.push(event.samples)):
                 yield mono
         elif isinstance(event, Notice) and on_notice:

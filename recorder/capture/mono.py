@@ -5,6 +5,7 @@ from collections import deque
 import numpy as np
 import soxr
 
+from recorder.capture.hum import HumFilter
 from recorder.capture.source import BLOCK_S, Pcm
 from recorder.dsp.units import RATE, Floats
 
@@ -57,7 +58,9 @@ class Downmix:
     It works in fixed steps of 0.5 s, so the output doesn't depend on how the input is chunked.
     """
 
-    def __init__(self, rate: int, channels: int, *, keep_offset: bool = False) -> None:
+    def __init__(
+        self, rate: int, channels: int, *, keep_offset: bool = False, keep_hum: bool = False
+    ) -> None:
         self._rate = rate
         self._keep_offset = keep_offset
         self._step = round(rate * BLOCK_S)
@@ -67,6 +70,7 @@ class Downmix:
         self._means: deque[float] = deque(maxlen=OFFSET_STEPS)
         self._offset: float | None = None
         self._resampler = None if rate == RATE else soxr.ResampleStream(rate, RATE, 1)
+        self._hum = None if keep_hum else HumFilter()
 
     def push(self, samples: Pcm) -> Floats:
         if len(self._pending):
@@ -78,13 +82,16 @@ class Downmix:
 
     def finish(self) -> Floats:
         """What is still held back. The downmix is then spent."""
-        return self._convert(self._pending, last=True)
+        mono = self._convert(self._pending, last=True)
+        return np.concatenate([mono, self._hum.finish()]) if self._hum else mono
 
     def _convert(self, samples: Pcm, *, last: bool = False) -> Floats:
         mono = self._mix(samples)
         if len(mono) and not self._keep_offset:
             mono = self._centre(mono)
-        return self._resampler.resample_chunk(mono, last) if self._resampler else mono
+        if self._resampler:
+            mono = self._resampler.resample_chunk(mono, last)
+        return self._hum.push(mono) if self._hum else mono
 
     def _mix(self, samples: Pcm) -> Floats:
         self._wiring.update(samples, len(samples) / self._rate)

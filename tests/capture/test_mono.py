@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from recorder.capture.mono import Downmix
-from tests.capture.sounds import RATE, excerpt, music, pcm
+from tests.capture.sounds import RATE, excerpt, hum, music, pcm
 
 
 def downmix(samples, cuts=(), rate=RATE):
@@ -20,6 +20,7 @@ def error_db(heard, wanted):
 @given(st.lists(st.integers(0, 3 * RATE), max_size=20), st.sampled_from([11_025, 16_000, RATE]))
 def test_the_output_does_not_depend_on_the_chunking(cuts, rate):
     samples = music(3) + np.int16(500)
+    samples[:RATE] = hum(RATE, -40)
     samples[RATE:, 1] *= -2
     np.testing.assert_array_equal(downmix(samples, cuts, rate), downmix(samples, (), rate))
 
@@ -66,3 +67,21 @@ def test_an_offset_is_taken_off_and_silence_stays_silent():
     assert error_db(offset, clean) < -40
     assert np.abs(offset[-8000:]).max() < 1e-6
     assert not clean[-32_000:].any()
+
+
+@pytest.mark.parametrize("hz", [49.95, 50.0, 60.04])
+def test_hum_is_taken_out_of_the_pauses_once_it_has_been_heard_in_one(hz):
+    pause = np.zeros((RATE, 2))
+    samples = np.concatenate([pause, music(), pause])
+    heard = downmix(pcm(samples + hum(len(samples), -35, hz)))
+    assert 20 * np.log10(heard[-12_000:-4000].std()) < -75
+    assert error_db(heard[16_000:], downmix(pcm(samples))[16_000:]) < -15
+
+
+def test_sound_without_hum_is_untouched_and_so_is_sound_after_the_hum_is_mended():
+    samples = np.concatenate(
+        [pcm(hum(RATE, -35) * [1, 1]), pcm(np.zeros((RATE, 2))), excerpt(10, 30)]
+    )
+    plain = Downmix(RATE, 2, keep_hum=True)
+    wanted = np.concatenate([plain.push(samples), plain.finish()])
+    np.testing.assert_array_equal(downmix(samples)[32_000:], wanted[32_000:])

@@ -1,0 +1,84 @@
+"""Takes mains hum out of what is analysed, since it would fill the pauses that edges rest on.
+
+Hum is learnt in a pause, where it is most of the sound. From then on each harmonic is subtracted,
+but never more of it than was heard in that pause. Sound with no such pause passes untouched.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from recorder.dsp.units import RATE, Floats
+
+HOP = RATE // 10  # a whole number of cycles at both 50 and 60 Hz
+SIZE = 2 * HOP
+HARMONICS = 20
+LOUDEST_POWER = 10 ** (-24 / 10)  # anything louder is a bass note
+FAINTEST_POWER = 10 ** (-80 / 10)
+STRONGEST_HARMONIC = 3  # hum peaks no higher; a note may
+LEAST_SHARE = 0.5  # of a pause's power
+MOST_CHANGE = 0.03  # of its power, from hop to hop: mains is within 0.2 Hz, and notes are not
+HEADROOM = 1.2  # for a level that wanders
+GONE = 0.25  # sound this much weaker than the hum shows that it has been mended
+
+_WINDOW = np.hanning(SIZE + 1)[:-1].astype(np.float32)
+_BINS = np.outer((50, 60), np.arange(1, HARMONICS + 1)) * SIZE // RATE
+
+
+class HumFilter:
+    """Streams mono at 16 kHz, sample for sample, holding back up to 0.2 s."""
+
+    def __init__(self) -> None:
+        self._held: Floats = np.zeros(HOP, np.float32)  # starts with the hop that is next out
+        self._skip = HOP
+        self._overlap: Floats = np.zeros(HOP, np.float32)
+        self._before = np.zeros(_BINS.shape, np.complex64)
+        self._mains = 0  # a row of _BINS
+        self._limits: Floats | None = None
+        self._power = 0.0
+
+    def push(self, samples: Floats) -> Floats:
+        held = np.concatenate([self._held, samples])
+        count = max(len(held) // HOP - 1, 0)
+        self._held = held[count * HOP :]
+        if not count:
+            return held[:0]
+        windows = sliding_window_view(held, SIZE)[::HOP] * _WINDOW
+        amplitudes = np.fft.rfft(windows)[:, _BINS] * (4 / SIZE)
+        powers = np.einsum("ij,ij->i", windows, windows) * (8 / 3 / SIZE)
+        hums = np.zeros((count + 1, HOP), np.float32)
+        hums[0] = self._overlap
+        for index, heard in enumerate(self._pauses(amplitudes, powers)):
+            if heard.any():
+                self._mains = int(heard.argmax())
+                magnitudes = np.abs(amplitudes[index, self._mains])
+                self._limits, self._power = HEADROOM * magnitudes, float(powers[index])
+            elif powers[index] < GONE * self._power:
+                self._limits = None
+            if self._limits is not None:
+                hums[index : index + 2] += self._rebuild(amplitudes[index], self._limits)
+        self._overlap = hums[-1]
+        skip, self._skip = self._skip, 0
+        return (held[: count * HOP] - hums[:-1].ravel())[skip:]
+
+    def finish(self) -> Floats:
+        left = len(self._held) - self._skip
+        return self.push(np.zeros(SIZE, np.float32))[:left]
+
+    def _pauses(self, amplitudes: np.ndarray, powers: Floats) -> np.ndarray:
+        """Whether each window is mostly steady hum, as (windows, mains frequencies)."""
+        changes = np.diff(amplitudes, axis=0, prepend=self._before[None])
+        self._before = amplitudes[-1]
+        each = np.abs(amplitudes) ** 2 / 2
+        total = each.sum(axis=2)
+        return (
+            (total > np.maximum(LEAST_SHARE * powers[:, None], FAINTEST_POWER))
+            & (total < LOUDEST_POWER)
+            & (each.argmax(axis=2) < STRONGEST_HARMONIC)
+            & ((np.abs(changes) ** 2 / 2).sum(axis=2) < MOST_CHANGE * total)
+        )
+
+    def _rebuild(self, amplitudes: np.ndarray, limits: Floats) -> Floats:
+        found = amplitudes[self._mains]
+        spectrum = np.zeros(HOP + 1, np.complex64)
+        spectrum[_BINS[self._mains]] = found * np.minimum(1, limits / (np.abs(found) + 1e-12))
+        return (np.fft.irfft(spectrum) * HOP * _WINDOW).reshape(2, HOP)
