@@ -22,7 +22,7 @@ CONDITIONS = {
 def report(corpus: Corpus) -> None:
     weights, bias = fit(corpus)
     print(f"\nFitted on train: weights {weights.round(2)}, bias {bias:.2f}")
-    print(f"In use:          weights {wavelet.WEIGHTS}, bias {wavelet.BIAS:.2f}")
+    print(f"In use:          weights {wavelet.WEIGHTS.round(2)}, bias {wavelet.BIAS:.2f}")
     for split in ("radio", "dev"):
         clips = {
             label: [corpus.read(path, CLIP_S) for path in corpus.clips(split, *kinds)]

@@ -1,9 +1,11 @@
 """`fmrec analyze`: one method on one file. Files are streamed, so they may be of any length."""
 
 import json
+import sys
 from collections import Counter
 from collections.abc import Iterator
 from enum import StrEnum
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -58,7 +60,9 @@ def start(file: File, as_json: Json = False, plot: Plot = None) -> None:
     if plot:
         from recorder.cli import plots
 
-        plots.save(plots.start(read_mono(file), start_s), plot, file.name, summary)
+        plots.save(
+            plots.start(read_mono(file, keep_offset=True), start_s), plot, file.name, summary
+        )
     print(json.dumps({"start_s": start_s}) if as_json else summary)
 
 
@@ -147,7 +151,8 @@ def chorus(file: File, as_json: Json = False, plot: Plot = None) -> None:
 def _read(file: Path) -> "Iterator[Floats]":
     from recorder.capture.file import read_mono
 
-    return read_mono(file)
+    # No method minds an offset, and taking it out would give one-sided noise a second side.
+    return read_mono(file, on_notice=partial(print, file=sys.stderr), keep_offset=True)
 
 
 def _stretch_lines(labels: list[str], block_s: float) -> list[str]:

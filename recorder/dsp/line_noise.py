@@ -9,7 +9,7 @@ SIZE = RATE // 20  # 50 ms, over which hum of 50 or 60 Hz has a steady level
 
 MAINS_HZ = np.add.outer([50, 60], np.linspace(-0.1, 0.1, 21)).ravel()  # the grid drifts this far
 PHASES = 128  # steps in one cycle of hum: fine enough for a buzz
-FINER = 32
+FINER = 32  # times as many, when it is taken out
 HUM_SHARE = 0.2  # of the noise's power; less than this is not worth removing
 HUM_HARMONICS = 3  # hum is strongest in one of these; what peaks higher is a note
 
@@ -42,7 +42,7 @@ def is_featureless(rows: Floats) -> bool:
 
 
 def _holds_notes(rows: Floats) -> bool:
-    """Whether the mean spectrum of (windows, SIZE) samples has one high peak, or many lower ones."""
+    """Whether the mean spectrum of (windows, SIZE) samples has a high peak, or many low ones."""
     power = (np.abs(np.fft.rfft(rows * np.hanning(SIZE))) ** 2).mean(axis=0)[LOWEST_NOTE_BIN:]
     power += 1e-4 * power.max() + 1e-30  # an empty band has no notes
     around = windows(np.pad(power, NEIGHBOURS, "edge"), 2 * NEIGHBOURS + 1, 1)

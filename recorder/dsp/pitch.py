@@ -22,15 +22,16 @@ LAGS = np.arange(9, 102)  # periods of 800 to 80 Hz, and one more each side to t
 # These are ours, chosen on the training speech against Praat.
 SMOOTHING = np.array([1, 4, 6, 4, 1], np.float32)  # above 1 kHz, noise outweighs the harmonics
 OCTAVE_COST = 0.015  # a steady note repeats just as well at twice its period
-DEPTH = 0.02  # of the strongest bin; lower down, the taper's side lobes pass for harmonics
+DEPTH = 0.04  # of the strongest bin; lower down, the taper's side lobes pass for harmonics
 VOICED_SCORE = 0.5
+VOICED_IN_TIME = 0.8  # enough alone, since a whistle has no harmonics to score in the spectrum
 VOICED_GLIDE = 0.1  # the most that a voice moves in 10 ms; the peaks of noise leap about
 
 _HAMMING = np.hamming(SIZE).astype(np.float32)
 _TAPER = np.sqrt(_HAMMING)  # the full taper leaves too little of a low voice's second period
 _NOTES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 _TINY = np.float32(1e-15)
-_BATCH = 256  # windows at a time, to stay in the processor's cache
+_BATCH = 768  # windows at a time, to stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -46,16 +47,16 @@ def track_pitch(samples: Floats, rate: int = RATE) -> Pitch:
     """The pitch of mono `samples`, from 80 to 800 Hz."""
     samples = at_rate(samples, rate, PITCH_RATE)
     plain = windows(samples, SIZE, HOP)
-    period, score = np.empty((2, len(plain)))
+    period, strong = np.empty(len(plain)), np.empty(len(plain), bool)
     if len(plain):
         smooth = windows(np.convolve(samples, SMOOTHING, "same"), SIZE, HOP)
         for first in range(0, len(plain), _BATCH):
             batch = slice(first, first + _BATCH)
-            period[batch], score[batch] = _best_peak(
+            period[batch], strong[batch] = _best_peak(
                 time_correlation(_tapered(smooth[batch], _TAPER)),
                 spectrum_correlation(_tapered(plain[batch], _HAMMING)),
             )
-    return Pitch(_centres_s(len(plain)), PITCH_RATE / period, _voiced(period, score))
+    return Pitch(_centres_s(len(plain)), PITCH_RATE / period, _voiced(period, strong))
 
 
 def stream_pitch(blocks: Iterable[Floats]) -> Pitch:
@@ -105,8 +106,8 @@ def _correlation(rows: Floats, lags: int) -> Floats:
     return products / (sizes[:, 0] * sizes[:, 1]).T
 
 
-def _best_peak(in_time: Floats, in_frequency: Floats) -> tuple[Floats, Floats]:
-    """Each window's period in samples, and its score: at most 1, and -1 if it has no peak."""
+def _best_peak(in_time: Floats, in_frequency: Floats) -> tuple[Floats, Bools]:
+    """Each window's period in samples, and whether it scores as well as a voice."""
     steps = np.diff(in_time)
     is_peak = (steps[:, :-1] > 0) & (steps[:, 1:] <= 0)
     peaks = np.flatnonzero(is_peak)
@@ -126,12 +127,12 @@ def _best_peak(in_time: Floats, in_frequency: Floats) -> tuple[Floats, Floats]:
     periods.put(peaks, period)
     scores.put(peaks, (height + spacing) / 2 - OCTAVE_COST * np.log2(period / int(LAGS[1])))
     best = np.arange(len(scores)), scores.argmax(axis=1)
-    return periods[best], scores[best]
+    pure = is_peak[best] & (in_time[:, 1:-1][best] > VOICED_IN_TIME)
+    return periods[best], pure | (scores[best] > VOICED_SCORE)
 
 
-def _voiced(period: Floats, score: Floats) -> Bools:
+def _voiced(period: Floats, strong: Bools) -> Bools:
     """Three windows in a row that score well and agree are voiced."""
-    strong = score > VOICED_SCORE
     pairs = strong[:-1] & strong[1:] & (np.abs(np.diff(np.log(period))) < VOICED_GLIDE)
     voiced = np.zeros_like(strong)
     voiced[np.flatnonzero(pairs[:-1] & pairs[1:])[:, None] + np.arange(3)] = True

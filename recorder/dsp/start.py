@@ -10,7 +10,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from recorder.dsp import line_noise
-from recorder.dsp.units import RATE, Bools, Floats, decibels
+from recorder.dsp.units import RATE, Bools, Floats, Ints, decibels
 from recorder.dsp.windows import at_rate, pieces, windows
 
 SIZE = RATE // 200  # 5 ms
@@ -20,6 +20,10 @@ WAVE_OVER_FLOOR = 4  # times the floor's RMS, which noise clears in one window o
 FAINTEST = 1e-3  # of the peak: 60 dB down is faint, however clean the line
 BALANCE = 0.1  # the weaker side's energy over the stronger's; less is one-sided noise
 RISE_OVER_FLOOR = 2.5  # power that shows a swell to have begun before its waves are clear
+
+SMEAR_WINDOWS = 20  # MP3 spreads a click over as much as this
+CLICK_WINDOWS = 4
+CLICK_SHARE = 0.95  # of its energy still lies in that many windows; a hi-hat rings for longer
 
 HISS_WAVES = 45  # in a run. The paper has 70, but pink hiss sampled at 8 kHz has only 60.
 HISS_WINDOWS = 15  # anything shorter can't be told from a drum
@@ -70,8 +74,9 @@ def _first_music(samples: Floats, floor_db: float | None) -> int | None:
     for window in np.flatnonzero(lasting & balanced[: len(lasting)]).tolist():
         if window < noise_end:
             continue
-        if hiss := _hiss_length(short[:, window:]):
-            noise_end = window + hiss
+        click = _click_length(power[0, window:], has_wave[window:])
+        if length := click or _hiss_length(short[:, window:]):
+            noise_end = window + length
             continue
         # A soft attack begins before its waves clear the threshold.
         while window > noise_end:
@@ -85,24 +90,32 @@ def _first_music(samples: Floats, floor_db: float | None) -> int | None:
 
 def _bands_and_floors(samples: Floats, floor_db: float | None) -> tuple[Floats, Floats]:
     """The whole sound and its bass without hum, as (2, samples), and the RMS noise in each."""
-    level_db = decibels(windows(samples, line_noise.SIZE, line_noise.SIZE).var(axis=1))
-    sounding = level_db[level_db > DIGITAL_SILENCE_DB]
-    quietest_db = sounding.min(initial=level_db.max()) if floor_db is None else floor_db
-    at_floor = np.flatnonzero(np.abs(level_db - quietest_db) < FLOOR_SPREAD_DB)
-    if not len(at_floor):
-        return _bands(samples), np.full(2, 10 ** (quietest_db / 20))
-    quiet = at_floor[:, None] * line_noise.SIZE + np.arange(line_noise.SIZE)
-    centred = samples - samples[quiet].mean()
-    hum = line_noise.find_hum(centred, quiet.ravel())
-    cleaned = centred if hum is None else centred - hum
+    everywhere = windows(np.arange(len(samples)), line_noise.SIZE, line_noise.SIZE)
+    quiet = _at_floor(samples, everywhere, floor_db)
+    if floor_db is not None and not len(quiet):
+        return _bands(samples), np.full(2, 10 ** (floor_db / 20))
+    cleaned = samples - samples[quiet].mean()
+    if (hum := line_noise.find_hum(cleaned, quiet.ravel())) is not None:
+        # Soft music may have hidden under the hum. Judge both again without it.
+        quiet = _at_floor(cleaned - hum, quiet, None)
+        better = line_noise.find_hum(cleaned, quiet.ravel())
+        cleaned = cleaned - (hum if better is None else better)
     padding = np.argmax(np.abs(samples) > FAINTEST * np.abs(samples).max())
     cleaned[:padding] = samples[:padding]  # which has neither offset nor hum to take out
     bands = _bands(cleaned)
     floors = bands[:, quiet].std(axis=(1, 2))
-    surely_hum = hum is not None and len(at_floor) >= HUM_WINDOWS
+    surely_hum = hum is not None and len(quiet) >= HUM_WINDOWS
     if floor_db is None and not surely_hum and not line_noise.is_featureless(cleaned[quiet]):
         floors *= UNDER_MUSIC
     return bands, floors
+
+
+def _at_floor(samples: Floats, indices: Ints, floor_db: float | None) -> Ints:
+    """Those rows of `indices` whose samples lie at `floor_db`, or else are the quietest."""
+    level_db = decibels(samples[indices].var(axis=1))
+    if floor_db is None:
+        floor_db = level_db[level_db > DIGITAL_SILENCE_DB].min(initial=level_db.max())
+    return indices[np.abs(level_db - floor_db) < FLOOR_SPREAD_DB]
 
 
 def _bands(samples: Floats) -> Floats:
@@ -113,6 +126,13 @@ def _balanced(short: Floats) -> Bools:
     """Whether the run that begins at each of (windows, SIZE) swings to both sides."""
     up, down = (_over_runs((np.maximum(side, 0) ** 2).sum(axis=1)) for side in (short, -short))
     return np.minimum(up, down) >= BALANCE * np.maximum(up, down)
+
+
+def _click_length(power: Floats, has_wave: Bools) -> int:
+    """How many windows of a click, and of the echo that a codec smears round it, come first."""
+    length = int(has_wave[:SMEAR_WINDOWS].argmin())  # 0 if the sound goes on
+    loudest = np.sort(power[:length])[-CLICK_WINDOWS:]
+    return length if loudest.sum() > CLICK_SHARE * power[:length].sum() else 0
 
 
 def _hiss_length(short: Floats) -> int:

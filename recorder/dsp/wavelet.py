@@ -21,7 +21,7 @@ MUSIC_ABOVE_E_MIN = 2_800
 MUSIC_BELOW_E_MAX = 65_000
 
 # Our rule weighs `movement`. The benchmark fits these on the training split and prints them.
-WEIGHTS = np.array([-1.5299999713897705, 5.340000152587891, 5.739999771118164])
+WEIGHTS = np.array([-1.53, 5.34, 5.74])
 BIAS = 7.69
 DEPTH = 1e-3  # pauses deeper than 60 dB count alike, be they hiss or digital silence
 SILENT_SWING = 4 / FULL_SCALE  # dither, and no more

@@ -1,10 +1,12 @@
 """Cutting samples into short windows, at the rate that a method was made for."""
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 import soxr
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from recorder.dsp.units import Floats
 
@@ -15,7 +17,7 @@ def at_rate(samples: Floats, rate: int, target: int) -> Floats:
     return samples if rate == target else soxr.resample(samples, rate, target)
 
 
-def windows(samples: Floats, size: int, hop: int) -> Floats:
+def windows(samples: NDArray[Any], size: int, hop: int) -> NDArray[Any]:
     """A (windows, size) view of every whole window, `hop` samples apart. There may be none."""
     if len(samples) < size:
         return np.empty((0, size), samples.dtype)
