@@ -3,10 +3,28 @@
 import fcntl
 import os
 from pathlib import Path
+from typing import Self
 
 
-def try_lock(path: Path, *, shared: bool = False) -> int | None:
-    """Lock an existing file or folder. Returns a descriptor to close, or None if it is held."""
+class Lock:
+    def __init__(self, descriptor: int) -> None:
+        self.held = True
+        self._descriptor = descriptor
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.release()
+
+    def release(self) -> None:
+        if self.held:
+            self.held = False
+            os.close(self._descriptor)
+
+
+def try_lock(path: Path, *, shared: bool = False) -> Lock | None:
+    """Lock an existing file or folder, unless it is locked already."""
     descriptor = os.open(path, os.O_RDONLY)
     try:
         fcntl.flock(descriptor, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | fcntl.LOCK_NB)
@@ -15,4 +33,4 @@ def try_lock(path: Path, *, shared: bool = False) -> int | None:
         if isinstance(error, BlockingIOError):
             return None
         raise
-    return descriptor
+    return Lock(descriptor)

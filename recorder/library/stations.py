@@ -87,7 +87,7 @@ class StationFile:
 
     def __exit__(self, *_: object) -> None:
         os.close(self._descriptor)
-        os.close(self._lock)
+        self._lock.release()
 
     def write(self, status: Status) -> None:
         """Never raises: a status that can't be written shows as one that is out of date."""
@@ -108,7 +108,7 @@ def read_statuses(root: Path) -> list[Status]:
 
 def _judged(status: Status, path: Path) -> Status:
     if (lock := try_lock(path, shared=True)) is not None:
-        os.close(lock)
+        lock.release()
         phase: Phase = "stopped" if status.phase == "stopped" else "crashed"
     elif time.time() - status.updated_at > STALE_S:
         phase = "hung"

@@ -1,15 +1,15 @@
 """Takes: unbroken runs of one station's samples, and the clock that dates them."""
 
-import os
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from recorder.library.library import Library
-from recorder.library.locks import try_lock
+from recorder.library.locks import Lock, try_lock
 
-TAPE, MARGINS = "tape", "margins"  # folders of the library, with a folder for each take
+# Folders of the library, with a folder for each take.
+TAPE, MARGINS, OFFCUTS = "tape", "margins", "offcuts"
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def begin(
     channels: int,
     started_at: float,
     origin: str | None = None,
-) -> tuple[Take, int]:
+) -> tuple[Take, Lock]:
     """A new take, and the lock that keeps recovery away from it. `finish` releases the lock."""
     lock = None
     try:
@@ -56,20 +56,20 @@ def begin(
             lock = claim(library, take)
     except BaseException:
         if lock is not None:
-            os.close(lock)
+            lock.release()
         raise
     assert lock is not None
     return take, lock
 
 
-def claim(library: Library, take: Take) -> int | None:
+def claim(library: Library, take: Take) -> Lock | None:
     """Lock a take, unless a running process holds it."""
     folder = take.folder(library.root)
     folder.mkdir(parents=True, exist_ok=True)
     return try_lock(folder)
 
 
-def finish(library: Library, take: Take, lock: int) -> None:
+def finish(library: Library, take: Take, lock: Lock) -> None:
     """Say that all of the take is in the log. One that added nothing to the log is forgotten."""
     with library.transaction() as db:
         if db.execute("SELECT 1 FROM entries WHERE take_id = ?", (take.id,)).fetchone():
@@ -78,11 +78,11 @@ def finish(library: Library, take: Take, lock: int) -> None:
             db.execute("DELETE FROM takes WHERE id = ?", (take.id,))
     if get(library, take.id) is None:
         erase_tape(library, take)
-    os.close(lock)
+    lock.release()
 
 
 def erase_tape(library: Library, take: Take) -> None:
-    for kind in (TAPE, MARGINS):
+    for kind in (TAPE, MARGINS, OFFCUTS):
         shutil.rmtree(take.folder(library.root, kind), ignore_errors=True)
 
 

@@ -9,6 +9,7 @@ from typing import Self
 from recorder.capture.source import Block, Gap, Title, Waiting
 from recorder.errors import RecorderError
 from recorder.library import takes
+from recorder.library.locks import Lock
 from recorder.library.takes import Take
 from recorder.library.tape import TapeWriter
 from recorder.service.archive import log_gap
@@ -29,7 +30,7 @@ DISK_BLAME_S = 60.0  # a gap that comes this soon after waiting for the disk was
 @dataclass
 class OpenTake:
     take: Take
-    lock: int
+    lock: Lock
     tape: TapeWriter
     listener: Listener
     next_at: float  # when the next sample should have been captured
@@ -122,6 +123,7 @@ class Deck:
                 started_at=block.captured_at,
             )
         )
+        session.locks = [lock, *(other for other in session.locks if other.held)]
         listener = Listener(new_analyser(session.settings, session.model), take.rate, take.channels)
         tape = TapeWriter(session.library.root, take)
         return OpenTake(take, lock, tape, listener, block.captured_at)

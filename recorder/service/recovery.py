@@ -2,7 +2,6 @@
 
 import hashlib
 import logging
-import os
 import time
 from functools import partial
 from pathlib import Path
@@ -53,12 +52,12 @@ def _recover(session: Session, take: Take, again: bool, now: float, library: Lib
                 _listen_again(session, library, take, decided, now)
         takes.finish(library, take, lock)
     except (*STORAGE_ERRORS, Cancelled):
-        os.close(lock)
         raise
     except Exception:
         # Dying here would mean dying at every start, and recording nothing ever again.
-        os.close(lock)
         logger.exception("Can't finish the tape in %s", take.folder(library.root))
+    finally:
+        lock.release()
 
 
 def _listen_again(session: Session, library: Library, take: Take, start: int, now: float) -> None:

@@ -8,6 +8,7 @@ from typing import Protocol, Self, TypeVar
 from recorder.classify.model import Model
 from recorder.library import disk
 from recorder.library.library import STORAGE_ERRORS, Library, explain
+from recorder.library.locks import Lock
 from recorder.library.log import Entry
 from recorder.service.analysis import Analyser
 from recorder.service.archive import Archive
@@ -52,6 +53,7 @@ class Session:
         self.worker = Worker(settings.library)
         self.archive = Archive(settings, self.worker.beat, watcher.saved)
         self.waited_at: float | None = None  # when the disk last held the recording up (monotonic)
+        self.locks: list[Lock] = []  # of takes that the worker has yet to finish
         self._limits = disk.Limits(
             tape_s=settings.tape.keep_hours * 3600,
             tape_bytes=settings.tape.max_gb * disk.GB,
@@ -74,6 +76,8 @@ class Session:
         finally:
             self.worker.close(JOIN_S)
             self.library.db.close()
+            for lock in self.locks:
+                lock.release()
 
     def pulse(self) -> None:
         self.worker.check()

@@ -1,7 +1,5 @@
 """Fills a library directly, with no analysis."""
 
-import os
-
 import numpy as np
 
 from recorder.library import log, songs, takes
@@ -30,7 +28,7 @@ def add_take(library, samples, rate=4000, *, station="test", started_at=NEW_YEAR
     tape.write(samples, 0)
     tape.close()
     library.db.execute("UPDATE takes SET finished = ? WHERE id = ?", (finished, take.id))
-    os.close(lock)
+    lock.release()
     return take
 
 
