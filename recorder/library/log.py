@@ -42,6 +42,7 @@ class Entry:
     removed: str | None  # why the recorder itself took the file away, such as "quota"
     starred: bool
     edited: bool
+    reviewed: bool  # a person accepted or placed its edges
     chorus_start_s: float | None  # from the start of the song
     chorus_end_s: float | None
     voiced_share: float | None

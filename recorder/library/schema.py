@@ -55,6 +55,7 @@ MIGRATIONS = (
         removed TEXT,
         starred INTEGER NOT NULL DEFAULT 0,
         edited INTEGER NOT NULL DEFAULT 0,
+        reviewed INTEGER NOT NULL DEFAULT 0,
         chorus_start_s REAL,
         chorus_end_s REAL,
         voiced_share REAL,
@@ -83,6 +84,24 @@ MIGRATIONS = (
         text TEXT NOT NULL,
         PRIMARY KEY (take_id, sample)
     ) WITHOUT ROWID;
+
+    -- What people did to the log, and how to take it back. See journal.py.
+    CREATE TABLE edits (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        folder TEXT NOT NULL,
+        action TEXT NOT NULL,
+        at REAL NOT NULL,
+        undone INTEGER NOT NULL DEFAULT 0
+    );
+    CREATE TABLE changes (
+        edit_id INTEGER NOT NULL REFERENCES edits ON DELETE CASCADE,
+        entry_id INTEGER NOT NULL,
+        old TEXT NOT NULL,                   -- JSON: the columns as they were; null for a new row
+        place TEXT NOT NULL,                 -- JSON: what an undo must find; null for no row
+        shelved TEXT                         -- the displaced file, in the edit's folder
+    );
+    CREATE INDEX changes_by_edit ON changes (edit_id);
+    CREATE INDEX changes_by_entry ON changes (entry_id);
 
     -- Names of song files that are being written, so that a crash leaves no stray file.
     CREATE TABLE pending (

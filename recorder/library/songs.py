@@ -2,7 +2,7 @@
 
 import itertools
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path, PurePosixPath
@@ -31,16 +31,22 @@ def new_file(library: Library, take: Take, wanted: str) -> Iterator[str]:
     Unless a row of the log names the file by then, it is removed on the way out, or after a
     crash by `drop_pending`.
     """
-    path = PurePosixPath(wanted)
-    names = (str(path.with_stem(f"{path.stem}_{n}")) for n in itertools.count(2))
     with library.transaction() as db:
-        file = next(name for name in itertools.chain([wanted], names) if _free(library, name))
+        file = free_name(library, wanted)
         db.execute("INSERT INTO pending VALUES (?, ?)", (file, take.id))
     try:
         yield file
     finally:
         with suppress(*STORAGE_ERRORS):  # then it is left for drop_pending
             _release(library, file)
+
+
+def free_name(library: Library, wanted: str, taken: Container[str] = ()) -> str:
+    """`wanted`, numbered if need be. It stays free until the caller's transaction ends."""
+    path = PurePosixPath(wanted)
+    numbered = (str(path.with_stem(f"{path.stem}_{n}")) for n in itertools.count(2))
+    names = itertools.chain([wanted], numbered)
+    return next(name for name in names if name not in taken and _free(library, name))
 
 
 def drop_pending(library: Library, take: Take) -> None:

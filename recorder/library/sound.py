@@ -1,4 +1,4 @@
-"""Any range of a take's samples, from wherever they still are: tape, margins or song files."""
+"""Any range of a take's samples, from wherever they still are: reels, offcuts or song files."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,8 +7,11 @@ from pathlib import Path
 from recorder.library import log
 from recorder.library.audiofile import Pcm, between, read_blocks
 from recorder.library.library import Library
+from recorder.library.offcuts import offcuts
 from recorder.library.takes import Take
-from recorder.library.tape import REEL_S, SoundGoneError, has_reel, read_reel, read_tape
+from recorder.library.tape import REEL_S, SUFFIX, SoundGoneError, has_reel, read_reel, read_tape
+
+LOSSLESS = (".flac", ".wav", SUFFIX)
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,12 @@ def read_sound(library: Library, take: Take, start: int, end: int) -> Iterator[P
     return (block for piece in pieces for block in _read(library.root, take, piece))
 
 
+def is_exact(library: Library, take: Take, start: int, end: int) -> bool:
+    """Whether none of these samples would have to come from a lossy song file."""
+    pieces = _pieces(library, take, max(start, 0), end)
+    return all(piece.song is None or piece.song.suffix in LOSSLESS for piece in pieces)
+
+
 def _pieces(library: Library, take: Take, start: int, end: int) -> list[_Piece]:
     size = REEL_S * take.rate
     songs = list(
@@ -49,14 +58,19 @@ def _pieces(library: Library, take: Take, start: int, end: int) -> list[_Piece]:
             [take.id, end, start],
         )
     )
+    cuts = [cut for cut in offcuts(library.root, take) if cut.start < end and cut.end > start]
     pieces: list[_Piece] = []
     while start < end:
         number = start // size
         stop = min((number + 1) * size, end)
         reel_end = number * size + _reel_length(library.root, take, number)
         song = next((s for s in songs if s.path and s.start_sample <= start < s.end_sample), None)
+        cut = next((cut for cut in cuts if cut.start <= start < cut.end), None)
+        stop = min([stop, *(cut.start for cut in cuts if cut.start > start)])
         if start < reel_end:
             piece = _Piece(start, min(stop, reel_end))
+        elif cut:  # before the song, because it isn't faded
+            piece = _Piece(start, min(stop, cut.end), cut.path, cut.start)
         elif song:
             piece = _Piece(start, min(stop, song.end_sample), song.path, song.start_sample)
         else:
