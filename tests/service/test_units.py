@@ -1,0 +1,110 @@
+"""The shipped units and those that `fmrec service install` writes, as systemd reads them."""
+
+import os
+import pwd
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from recorder.errors import RecorderError
+from recorder.resources import SYSTEMD
+from recorder.service import install, units
+from tests.recording import FMREC
+
+UNITS = (units.RECORDER, units.REVIEW)
+
+
+def analyze(*arguments, **env):
+    command = ["systemd-analyze", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, env=os.environ | env)
+
+
+def assert_valid(folder):
+    result = analyze("verify", "--man=no", *(folder / name for name in UNITS))
+    assert result.returncode == 0, result.stderr
+    assert "fm-recorder" not in result.stderr  # it only warns of lines that it ignores
+
+
+def assert_hardened(folder):
+    for name in UNITS:
+        report = analyze("security", "--offline=true", folder / name).stdout
+        assert float(re.search(r"exposure level for \S+ (\d+\.\d)", report)[1]) <= 2.0
+
+
+def values(path, key):
+    return [shlex.split(line) for line in re.findall(rf"^{key}=(.*)", path.read_text(), re.M)]
+
+
+def installed(folder, *, system=True, config=None, library=None, station=None):
+    setup = install.plan(system=system, config=config, library=library, station=station)
+    install.write(setup, folder)
+    return install.next_commands(setup, folder)
+
+
+def test_the_shipped_units_are_valid_and_the_system_ones_hardened():
+    assert_valid(SYSTEMD)
+    assert_valid(SYSTEMD / "user")
+    assert_hardened(SYSTEMD)
+
+
+def test_the_command_installs_user_units_and_prints_what_to_do_next(home):
+    config = home / ".config/fm-recorder/config.yaml"
+    config.parent.mkdir(parents=True)
+    config.write_text("stations: {jazz-fm: {source: USB}, 89.1: {source: Intel}}")
+    said = subprocess.check_output([FMREC, "service", "install", "--user"], text=True)
+    folder = home / ".config/systemd/user"
+    assert_valid(folder)
+    [start] = values(folder / units.RECORDER, "ExecStart")
+    assert start == [str(FMREC.resolve()), "run", "--station=${STATION}", "--config", str(config)]
+    assert "--user enable --now fm-recorder@jazz-fm.service fm-recorder@89.1.service" in said
+
+
+def test_an_installation_under_a_home_folder_is_visible_inside_the_sandbox(home, monkeypatch):
+    monkeypatch.setattr(units, "HIDDEN", (home,))
+    program = home / "my env/bin/fmrec"
+    program.parent.mkdir(parents=True)
+    program.touch(0o755)
+    monkeypatch.setattr(sys, "argv", [str(program)])
+    monkeypatch.setattr(sys, "prefix", str(home / "my env"))
+    config, model, library = home / "radio.yaml", home / "mine.npz", home / '100% "hits"/new'
+    model.touch()
+    config.write_text("model: mine.npz")
+    installed(home / "units", config=config, library=library)
+
+    assert_valid(home / "units")
+    assert_hardened(home / "units")
+    assert library.is_dir()
+    for name in UNITS:
+        unit = home / "units" / name
+        assert values(unit, "BindPaths") == [[str(library).replace("%", "%%")]]
+        readable = {Path(path) for [path] in values(unit, "BindReadOnlyPaths")}
+        assert readable == {home / "my env", config, model}
+
+
+def test_under_sudo_the_service_runs_as_the_caller(tmp_path, monkeypatch):
+    caller = pwd.getpwuid(os.getuid() or 65_534).pw_name
+    monkeypatch.setenv("SUDO_USER", caller)
+    commands = installed(tmp_path, library=tmp_path / "songs")
+    assert values(tmp_path / units.RECORDER, "User") == [[caller]]
+    assert (tmp_path / "songs").owner() == caller
+    assert commands[-1].startswith("sudo systemctl enable --now fm-recorder@radio.service")
+
+
+def test_a_name_that_no_unit_can_have_still_reaches_the_recorder(tmp_path):
+    station = "KBS 클래식 100%"
+    commands = installed(tmp_path, system=False, station=station)
+    unit = shlex.split(commands[-2])[4]
+    read = analyze(
+        "verify", "--man=no", unit, SYSTEMD_UNIT_PATH=f"{tmp_path}:", SYSTEMD_LOG_LEVEL="debug"
+    )
+    assert re.findall(r"Environment: STATION=(.*)", read.stdout) == [station]
+
+
+def test_a_folder_that_cannot_be_written_is_a_plain_error(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.raises(RecorderError, match="Can't write"):
+        installed(tmp_path / "file", system=False)
