@@ -33,7 +33,7 @@ model: radio
 # How songs are cut: auto, pop or classical.
 profile: auto
 
-# The songs' format: flac or wav.
+# The songs' format: flac, wav, mp3 or opus.
 format: flac
 
 # Everything that was on the air is kept for a while, so that you can hear it and rescue it.

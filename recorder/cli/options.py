@@ -2,10 +2,14 @@
 
 import json
 import os
+import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
+M_ARENA_MAX = -8  # from malloc.h
 
 ConfigOption = Annotated[
     Path | None, typer.Option("--config", metavar="FILE", help="The settings file.")
@@ -37,7 +41,7 @@ ProfileOption = Annotated[
 ]
 FormatOption = Annotated[
     str | None,
-    typer.Option("--format", metavar="F", help="The songs' format: flac (the default) or wav."),
+    typer.Option("--format", metavar="F", help="flac (the default), wav, mp3 or opus."),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
@@ -50,3 +54,9 @@ def single_threaded() -> None:
     """Call before NumPy is imported. Its matrices here are small, and idle BLAS threads spin."""
     for name in ("OMP", "OPENBLAS", "MKL"):
         os.environ.setdefault(f"{name}_NUM_THREADS", "1")
+    if sys.platform == "linux":
+        import ctypes
+
+        # glibc gives each thread a heap that keeps its own peak; they can share one instead.
+        with suppress(AttributeError):  # another C library
+            ctypes.CDLL(None).mallopt(M_ARENA_MAX, 1)

@@ -13,7 +13,10 @@ from numpy.typing import NDArray
 
 Pcm = NDArray[np.int16]  # (samples, channels)
 
-CODECS = {"flac": "flac", "wav": "pcm_s16le"}  # by format, which is also the file's extension
+# By format, which is also the file's extension.
+CODECS = {"flac": "flac", "wav": "pcm_s16le", "mp3": "libmp3lame", "opus": "libopus"}
+LOSSY = {"mp3": 96_000, "opus": 64_000}  # bits a second for each channel: ample for FM
+LOSSY_RATES = {"mp3": (32_000, 44_100, 48_000), "opus": (48_000,)}  # what every player takes
 # FLAC's own order of channels, by their number.
 LAYOUTS = ("mono", "stereo", "3.0", "quad", "5.0(side)", "5.1(side)", "6.1", "7.1")
 BLOCK = 65_536  # samples; enough to make the cost of a call negligible
@@ -28,7 +31,7 @@ class AudioWriter:
         self._rate, self._layout, self._count = rate, LAYOUTS[channels - 1], 0
         self._container = av.open(f"file:{path}", "w", format=format, options=options)
         self._stream: Any = self._container.add_stream(
-            CODECS[format], rate=rate, layout=self._layout, format="s16"
+            CODECS[format], **_coding(format, rate, channels)
         )
         self._stream.codec_context.thread_count = 1
         try:
@@ -66,10 +69,15 @@ class AudioWriter:
             raise _os_error(error) from None
 
 
-def read_blocks(path: Path, *, format: str | None = None) -> Iterator[Pcm]:
-    """A file's samples up to its end or its first damage. One that is absent has none."""
+def read_blocks(
+    path: Path, *, format: str | None = None, rate: int | None = None, channels: int | None = None
+) -> Iterator[Pcm]:
+    """A file's samples up to its end or its first damage. One that is absent has none.
+
+    `rate` and `channels` undo what a lossy format changed.
+    """
     with suppress(av.FFmpegError), av.open(f"file:{path}", format=format) as container:
-        convert = av.AudioResampler("s16")
+        convert = av.AudioResampler("s16", LAYOUTS[channels - 1] if channels else None, rate)
         count = 0
         for stream in container.streams.audio[:1]:
             stream.codec_context.thread_count = 1
@@ -78,8 +86,8 @@ def read_blocks(path: Path, *, format: str | None = None) -> Iterator[Pcm]:
                 if format == "flac" and decoded.pts != count:  # the demuxer skipped some damage
                     return
                 count += decoded.samples
-                for frame in convert.resample(decoded):
-                    yield frame.to_ndarray().reshape(frame.samples, -1).astype(np.int16, copy=False)
+                yield from map(_samples, convert.resample(decoded))
+            yield from map(_samples, convert.resample(None))
 
 
 def between(blocks: Iterable[Pcm], start: int, end: int) -> Iterator[Pcm]:
@@ -103,6 +111,23 @@ def sync(path: Path) -> None:
             raise
     finally:
         os.close(descriptor)
+
+
+def _coding(format: str, rate: int, channels: int) -> dict[str, Any]:
+    if format not in LOSSY:
+        return {"rate": rate, "layout": LAYOUTS[channels - 1], "format": "s16"}
+    rates, channels = LOSSY_RATES[format], min(channels, 2)
+    return {
+        "rate": next((each for each in rates if each >= rate), rates[-1]),
+        "layout": LAYOUTS[channels - 1],
+        "format": "s16p" if format == "mp3" else "s16",
+        "bit_rate": LOSSY[format] * channels,
+        "options": {"compression_level": "5"},  # both encoders' middle effort, for small machines
+    }
+
+
+def _samples(frame: av.AudioFrame) -> Pcm:
+    return frame.to_ndarray().reshape(frame.samples, -1).astype(np.int16, copy=False)
 
 
 def _os_error(error: av.FFmpegError) -> OSError:

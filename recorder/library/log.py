@@ -1,6 +1,7 @@
 """The recording log: a row for every stretch of air and every gap."""
 
 import heapq
+import json
 import os
 import sqlite3
 from collections.abc import Iterator, Sequence
@@ -35,6 +36,9 @@ class Entry:
     end_edge: str | None
     confidence: float | None
     song_id: int | None  # shared by the airings of one song
+    plays: int | None  # how many airings that song has had
+    mend: str | None  # JSON: the ends of the file that other airings gave; see mend.py
+    aired_title: str | None  # what the station called this airing
     artist: str | None
     title: str | None
     file: str | None  # where the song was put, relative to the library
@@ -65,6 +69,7 @@ class Entry:
         return values | {
             "started_at": started.isoformat(timespec="milliseconds").replace("+00:00", "Z"),
             "duration_s": round(self.duration_s, 3),
+            "mend": self.mend and json.loads(self.mend),
             "path": self.path and str(self.path),
         }
 

@@ -48,6 +48,9 @@ MIGRATIONS = (
         end_edge TEXT,
         confidence REAL,
         song_id INTEGER,
+        plays INTEGER,
+        mend TEXT,
+        aired_title TEXT,
         artist TEXT,
         title TEXT,
         file TEXT UNIQUE,
@@ -67,6 +70,7 @@ MIGRATIONS = (
     );
     CREATE INDEX entries_by_place ON entries (take_id, start_sample);
     CREATE INDEX entries_by_time ON entries (started_at);
+    CREATE INDEX entries_by_song ON entries (song_id);
 
     -- What was measured in each frame, packed as traces.py describes.
     CREATE TABLE traces (
@@ -106,8 +110,50 @@ MIGRATIONS = (
     -- Names of song files that are being written, so that a crash leaves no stray file.
     CREATE TABLE pending (
         file TEXT PRIMARY KEY COLLATE NOCASE,
-        take_id INTEGER NOT NULL REFERENCES takes ON DELETE CASCADE
+        take_id INTEGER REFERENCES takes ON DELETE CASCADE  -- null for the curator's files
     ) WITHOUT ROWID;
+
+    -- Fingerprints of airings, and of sounds that are not wanted. See repeats/prints.py.
+    CREATE TABLE prints (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        kind TEXT NOT NULL,                  -- airing, ident or blocked
+        entry_id INTEGER NOT NULL,           -- where it was heard; the row may be gone
+        station TEXT NOT NULL,
+        heard_at REAL NOT NULL,
+        first INTEGER NOT NULL,              -- the samples of the take that it was made from
+        last INTEGER NOT NULL,
+        length_s REAL NOT NULL,
+        clarity_db REAL,
+        loudness_lufs REAL,
+        peak REAL,
+        indexed INTEGER NOT NULL,
+        peaks BLOB NOT NULL
+    );
+    CREATE INDEX prints_by_entry ON prints (entry_id);
+    CREATE INDEX prints_by_kind ON prints (kind, indexed, station);
+    CREATE TABLE print_keys (
+        key INTEGER NOT NULL,
+        print_id INTEGER NOT NULL,
+        PRIMARY KEY (key, print_id)
+    ) WITHOUT ROWID;
+
+    -- Copies of songs that better ones replaced. See replaced.py.
+    CREATE TABLE replaced (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        entry_id INTEGER NOT NULL,
+        file TEXT NOT NULL UNIQUE,
+        at REAL NOT NULL,
+        duration_s REAL NOT NULL,
+        columns TEXT NOT NULL                -- JSON: what the row said of this file
+    );
+
+    -- What is still to be done for a row, so that a crash forgets none of it.
+    CREATE TABLE todo (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        step TEXT NOT NULL,
+        entry_id INTEGER NOT NULL,
+        UNIQUE (step, entry_id)
+    );
     """,
 )
 

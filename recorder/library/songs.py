@@ -25,15 +25,15 @@ def song_name(station: str, started_at: float, format: str) -> str:
 
 
 @contextmanager
-def new_file(library: Library, take: Take, wanted: str) -> Iterator[str]:
+def new_file(library: Library, take: Take | None, wanted: str) -> Iterator[str]:
     """Reserve a free name like `wanted`. Write the file and log it inside the `with`.
 
     Unless a row of the log names the file by then, it is removed on the way out, or after a
-    crash by `drop_pending`.
+    crash by `drop_pending`. With no take, the caller must hold the curator's lock.
     """
     with library.transaction() as db:
         file = free_name(library, wanted)
-        db.execute("INSERT INTO pending VALUES (?, ?)", (file, take.id))
+        db.execute("INSERT INTO pending VALUES (?, ?)", (file, take and take.id))
     try:
         yield file
     finally:
@@ -49,10 +49,15 @@ def free_name(library: Library, wanted: str, taken: Container[str] = ()) -> str:
     return next(name for name in names if name not in taken and _free(library, name))
 
 
-def drop_pending(library: Library, take: Take) -> None:
+def discard(library: Library, file: str) -> None:
+    """Call in the transaction that stops naming `file`. `drop_pending(None)` then removes it."""
+    library.db.execute("REPLACE INTO pending VALUES (?, NULL)", (file,))
+
+
+def drop_pending(library: Library, take: Take | None) -> None:
     """Remove what an interrupted writer of this take left behind."""
     for row in library.db.execute(
-        "SELECT file FROM pending WHERE take_id = ?", (take.id,)
+        "SELECT file FROM pending WHERE take_id IS ?", (take and take.id,)
     ).fetchall():
         _release(library, row["file"])
 
@@ -62,7 +67,7 @@ def write_song(path: Path, take: Take, blocks: Iterable[Pcm]) -> int:
 
     The extension gives the format.
     """
-    part = _part(path)
+    part = part_of(path)
     path.parent.mkdir(parents=True, exist_ok=True)
     writer = AudioWriter(part, path.suffix[1:], take.rate, take.channels)
     try:
@@ -97,12 +102,14 @@ def faded(blocks: Iterable[Pcm], length: int) -> Iterator[Pcm]:
         yield np.rint(held * ramp[: len(held)][::-1]).astype(np.int16)
 
 
-def _part(path: Path) -> Path:
+def part_of(path: Path) -> Path:
+    """Where a file is written until it is whole."""
     return path.with_name(f".{path.name}.part")
 
 
 def _logged(library: Library, file: str) -> bool:
-    return bool(library.db.execute("SELECT 1 FROM entries WHERE file = ?", (file,)).fetchone())
+    sql = "SELECT 1 FROM entries WHERE file = :file UNION SELECT 1 FROM replaced WHERE file = :file"
+    return bool(library.db.execute(sql, {"file": file}).fetchone())
 
 
 def _free(library: Library, file: str) -> bool:
@@ -112,7 +119,7 @@ def _free(library: Library, file: str) -> bool:
 
 def _release(library: Library, file: str) -> None:
     path = library.root / file
-    for stray in [_part(path)] if _logged(library, file) else [_part(path), path]:
+    for stray in [part_of(path)] if _logged(library, file) else [part_of(path), path]:
         with suppress(FileNotFoundError, NotADirectoryError):
             stray.unlink()
     library.db.execute("DELETE FROM pending WHERE file = ?", (file,))

@@ -2,16 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
-from recorder.library import log
-from recorder.library.audiofile import Pcm, between, read_blocks
+import numpy as np
+
+from recorder.library import log, mend
+from recorder.library.audiofile import LOSSY, Pcm, between, read_blocks
 from recorder.library.library import Library
 from recorder.library.offcuts import offcuts
 from recorder.library.takes import Take
 from recorder.library.tape import REEL_S, SUFFIX, SoundGoneError, has_reel, read_reel, read_tape
 
 LOSSLESS = (".flac", ".wav", SUFFIX)
+ROUNDING_S = 0.002  # by which a lossy file, resampled there and back, may come out short
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,50 @@ def read_sound(library: Library, take: Take, start: int, end: int) -> Iterator[P
     return (block for piece in pieces for block in _read(library.root, take, piece))
 
 
+def song_sound(
+    library: Library, take: Take, entry: log.Entry, start: int, end: int
+) -> Iterator[Pcm]:
+    """Like `read_sound`, but beyond a mended song's joins, what its file holds there."""
+    return _spliced(library, take, entry, mend.joins(entry), start, end)
+
+
+def recut_sound(
+    library: Library, take: Take, entry: log.Entry, start: int, end: int
+) -> tuple[Iterator[Pcm], str | None]:
+    """The sound of a song with new edges, and its `mend` column. An unmoved edge stays mended."""
+    unmoved = {"start": start == entry.start_sample, "end": end == entry.end_sample}
+    joins = {
+        side: join
+        for side, join in mend.joins(entry).items()
+        if entry.path and unmoved[side] and start <= join.at <= end
+    }
+    first = joins["start"].reach if "start" in joins else start
+    last = joins["end"].reach if "end" in joins else end
+    return _spliced(library, take, entry, joins, first, last), mend.column(joins)
+
+
+def _spliced(
+    library: Library,
+    take: Take,
+    entry: log.Entry,
+    joins: dict[str, mend.Join],
+    start: int,
+    end: int,
+) -> Iterator[Pcm]:
+    if not (joins and entry.path):
+        return read_sound(library, take, start, end)
+    first = mend.file_span(entry)[0]
+    if "start" in joins and start < first:
+        raise SoundGoneError("A mended song has no sound before its start.")
+    own_start = min(max(joins["start"].at, start), end) if "start" in joins else start
+    own_end = min(max(joins["end"].at, own_start), end) if "end" in joins else end
+    return chain(
+        _read(library.root, take, _Piece(start, own_start, entry.path, first)),
+        read_sound(library, take, own_start, own_end),
+        _read(library.root, take, _Piece(own_end, end, entry.path, first)),
+    )
+
+
 def is_exact(library: Library, take: Take, start: int, end: int) -> bool:
     """Whether none of these samples would have to come from a lossy song file."""
     pieces = _pieces(library, take, max(start, 0), end)
@@ -72,7 +120,7 @@ def _pieces(library: Library, take: Take, start: int, end: int) -> list[_Piece]:
         elif cut:  # before the song, because it isn't faded
             piece = _Piece(start, min(stop, cut.end), cut.path, cut.start)
         elif song:
-            piece = _Piece(start, min(stop, song.end_sample), song.path, song.start_sample)
+            piece = _Piece(start, min(stop, song.end_sample), song.path, mend.file_span(song)[0])
         else:
             start = min([stop, *(s.start_sample for s in songs if s.start_sample > start)])
             continue
@@ -95,8 +143,14 @@ def _read(root: Path, take: Take, piece: _Piece) -> Iterator[Pcm]:
         yield from read_tape(root, take, piece.start, piece.end)
         return
     first, count = piece.start - piece.song_start, piece.end - piece.start
-    for block in between(read_blocks(piece.song), first, first + count):
+    if not count:
+        return
+    lossy = piece.song.suffix[1:] in LOSSY
+    blocks = read_blocks(piece.song, rate=take.rate, channels=take.channels if lossy else None)
+    for block in between(blocks, first, first + count):
         count -= len(block)
         yield block
-    if count:
+    if lossy and 0 < count <= take.sample(ROUNDING_S):
+        yield np.zeros((count, take.channels), np.int16)
+    elif count:
         raise SoundGoneError(f"{piece.song} is damaged, or was shortened by another program.")

@@ -77,7 +77,7 @@ class Settings(Group):
     hours: Annotated[list[Annotated[str, AfterValidator(_check_spell)]], Listed]
     model: str
     profile: Annotated[str, Lowered]
-    format: Annotated[Literal["flac", "wav"], Lowered]
+    format: Annotated[Literal["flac", "wav", "mp3", "opus"], Lowered]
     tape: TapeSettings
     disk: DiskSettings
     profiles: dict[str, Profile]

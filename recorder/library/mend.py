@@ -1,0 +1,33 @@
+"""What the log says of a mended song: where its file leaves its own airing for another."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+
+from recorder.library.log import Entry
+
+
+@dataclass(frozen=True)
+class Join:
+    """Places are samples of the mended row's take, as if all of the file had aired there."""
+
+    entry_id: int  # the airing that gave this end of the song
+    reach: int  # where the file now begins, or ends
+    at: int  # from here inwards the file is the row's own sound; the cross-fade lies outside
+    edge: str | None  # what lies at `reach`, as in the log's `start_edge`
+    added_s: float
+
+
+def joins(entry: Entry) -> dict[str, Join]:
+    """Under "start" and "end", for each end that was mended."""
+    return {side: Join(**join) for side, join in json.loads(entry.mend or "{}").items()}
+
+
+def column(mended: Mapping[str, Join]) -> str | None:
+    return json.dumps({side: asdict(join) for side, join in mended.items()}) if mended else None
+
+
+def file_span(entry: Entry) -> tuple[int, int]:
+    """The samples that a row's file covers. The first may lie before the take began."""
+    reach = {side: join.reach for side, join in joins(entry).items()}
+    return reach.get("start", entry.start_sample), reach.get("end", entry.end_sample)
