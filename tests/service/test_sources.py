@@ -14,7 +14,7 @@ from tests.rigs import Icecast, LineIn, NotifySocket, wait_for
 
 @contextmanager
 def recording(studio, source, env=None):
-    studio.configure(profiles={"pop": {"min_song_s": 4, "paper": {"start_s": 2}}})
+    studio.configure(profiles={"pop": {"min_song_s": 5, "paper": {"start_s": 2}}})
     with studio.running("--source", source, "--rate", "44100", "--channels", "2", env=env) as run:
         yield run
         run.send_signal(signal.SIGTERM)
@@ -24,7 +24,7 @@ def recording(studio, source, env=None):
 def wait_for_song(studio, *, after_take=None):
     def playing():
         status = studio.status()
-        return status.take_id != after_take and (status.song_s or 0) > 6
+        return status.take_id != after_take and (status.song_s or 0) > 7
 
     wait_for(playing, "a song")
 
