@@ -38,7 +38,7 @@ def report(corpus: Corpus) -> None:
     picks = (precision.sum(axis=1, keepdims=True) - precision).argmax(axis=0)
     found = [chorus.find_chorus([samples]) for samples in songs.values()]
     lengths_s = [len(samples) / RATE for samples in songs.values()]
-    methods = {
+    methods: dict[str, list[Span]] = {
         "ours": [(one.start_s, one.end_s) if one else (0, chorus.SUMMARY_S) for one in found],
         f"leave-one-out over {len(names)} variants": [
             song[names[pick]] for song, pick in zip(tried, picks, strict=True)

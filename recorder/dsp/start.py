@@ -91,31 +91,32 @@ def _first_music(samples: Floats, floor_db: float | None) -> int | None:
 def _bands_and_floors(samples: Floats, floor_db: float | None) -> tuple[Floats, Floats]:
     """The whole sound and its bass without hum, as (2, samples), and the RMS noise in each."""
     everywhere = windows(np.arange(len(samples)), line_noise.SIZE, line_noise.SIZE)
-    quiet = _at_floor(samples, everywhere, floor_db)
+    quiet = _at_floor(samples, everywhere, floor_db, FLOOR_SPREAD_DB)
     if floor_db is not None and not len(quiet):
         return _bands(samples), np.full(2, 10 ** (floor_db / 20))
     cleaned = samples - samples[quiet].mean()
-    if (hum := line_noise.find_hum(cleaned, quiet.ravel())) is not None:
+    hum = line_noise.find_hum(cleaned, quiet.ravel())
+    surely_hum = hum is not None and len(quiet) >= HUM_WINDOWS
+    if hum is not None:
         # Soft music may have hidden under the hum. Judge both again without it.
-        quiet = _at_floor(cleaned - hum, quiet, None)
+        quiet = _at_floor(cleaned - hum, quiet, None, 2 * FLOOR_SPREAD_DB)
         better = line_noise.find_hum(cleaned, quiet.ravel())
         cleaned = cleaned - (hum if better is None else better)
     padding = np.argmax(np.abs(samples) > FAINTEST * np.abs(samples).max())
     cleaned[:padding] = samples[:padding]  # which has neither offset nor hum to take out
     bands = _bands(cleaned)
     floors = bands[:, quiet].std(axis=(1, 2))
-    surely_hum = hum is not None and len(quiet) >= HUM_WINDOWS
     if floor_db is None and not surely_hum and not line_noise.is_featureless(cleaned[quiet]):
         floors *= UNDER_MUSIC
     return bands, floors
 
 
-def _at_floor(samples: Floats, indices: Ints, floor_db: float | None) -> Ints:
+def _at_floor(samples: Floats, indices: Ints, floor_db: float | None, spread_db: float) -> Ints:
     """Those rows of `indices` whose samples lie at `floor_db`, or else are the quietest."""
     level_db = decibels(samples[indices].var(axis=1))
     if floor_db is None:
         floor_db = level_db[level_db > DIGITAL_SILENCE_DB].min(initial=level_db.max())
-    return indices[np.abs(level_db - floor_db) < FLOOR_SPREAD_DB]
+    return indices[np.abs(level_db - floor_db) < spread_db]
 
 
 def _bands(samples: Floats) -> Floats:
