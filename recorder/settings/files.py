@@ -1,9 +1,9 @@
-"""Finds the settings file and the library, without the cost of importing pydantic."""
+"""Finds the settings file and the library, without importing what the values need."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Collection
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -32,8 +32,10 @@ def find_file(config: Path | None) -> Path | None:
 
 def find_library(config: Path | None, library: Path | None) -> Path:
     """The library's folder, for commands that need no other setting."""
-    path = find_file(config)
-    document = read_file(path) if path else None
+    return library_folder(read_file(path) if (path := find_file(config)) else None, library)
+
+
+def library_folder(document: Document | None, library: Path | None) -> Path:
     if library:
         return expand(library)
     if document and (folder := document.data.get("library")):
@@ -57,7 +59,7 @@ def read_file(path: Path) -> Document:
     """The user's file, with its keys checked against the defaults. Values are not checked."""
     from recorder.settings.document import read_document
 
-    document, defaults = read_document(path), read_document(DEFAULTS).data
+    document, defaults = read_document(path), read_defaults()
     _check_group(document, (), document.data, defaults)
     for_station = {key: value for key, value in defaults.items() if key not in SHARED_KEYS}
     for name, values in (document.data.get("stations") or {}).items():
@@ -65,16 +67,20 @@ def read_file(path: Path) -> Document:
     return document
 
 
-def unknown_key(key: str, known: Collection[str]) -> str:
-    from recorder.settings.document import suggest
+@cache
+def read_defaults() -> dict[str, Any]:
+    from recorder.settings.document import read_document
 
-    return f"no such setting. {suggest(key, known)}"
+    profiles = read_document(resources.CONFIG / "profiles.yaml").data
+    return read_document(DEFAULTS).data | {"profiles": profiles}
 
 
 def _check_group(document: Document, keys: Keys, values: Any, defaults: dict[str, Any]) -> None:
+    from recorder.settings.document import suggest
+
     if not isinstance(values, dict | None):
         raise document.error(keys, "should be a group of indented `key: value` lines.")
-    if not defaults:  # profiles and stations have names of the user's choosing
+    if not defaults:  # stations have names of the user's choosing
         return
     for key, value in (values or {}).items():
         if key not in defaults:
@@ -83,6 +89,6 @@ def _check_group(document: Document, keys: Keys, values: Any, defaults: dict[str
             groups = (name for name, group in defaults.items() if isinstance(group, dict))
             if home := next((name for name in groups if key in defaults[name]), None):
                 raise document.error((*keys, key), f"this belongs under {home}, indented.")
-            raise document.error((*keys, key), unknown_key(key, defaults))
+            raise document.error((*keys, key), f"no such setting. {suggest(key, defaults)}")
         if isinstance(defaults[key], dict):
             _check_group(document, (*keys, key), value, defaults[key])

@@ -9,10 +9,9 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from recorder import resources
 from recorder.errors import RecorderError
 from recorder.settings import files
-from recorder.settings.document import Document, Keys, read_document, suggest
+from recorder.settings.document import Document, Keys, suggest
 from recorder.settings.schema import Settings, check_station
 
 DEFAULT_STATION = "radio"
@@ -31,26 +30,15 @@ def load_settings(
 
     If the station is one of the file's `stations`, its own keys apply. All of them are checked.
     """
-    path = files.find_file(config)
-    document = files.read_file(path) if path else Document(files.user_file())
-    stations = _stations(document)
-    fixed = {"library": files.find_library(config, library), "stations": list(stations)}
-    layers = [_defaults(), _file_layer(document, (), document.data)]
-    common = _validate(layers, fixed)
-    for station in stations.values():
-        _validate([*layers, station], fixed)
-    given = _Layer({key: value for key, value in flags.items() if value is not None}, _blame_flag)
-    name = (
-        _validate([*layers, given], fixed).station if "station" in given.values else common.station
-    )
-    return _validate([*layers, *([stations[name]] if name in stations else []), given], fixed)
+    return _resolve(_read(config), library, flags)
 
 
 def load_station(
     config: Path | None = None, *, library: Path | None = None, **flags: str | int | None
 ) -> Settings:
     """Like `load_settings`, for recording: the result always names its station."""
-    settings = load_settings(config, library=library, **flags)
+    document = _read(config)
+    settings = _resolve(document, library, flags)
     name, listed = settings.station, settings.stations
     if listed and not flags.get("source"):
         if name is None and len(listed) > 1:
@@ -58,13 +46,24 @@ def load_station(
         if name is not None and name not in listed and not (settings.source or settings.command):
             raise RecorderError(f"The settings have no station {name}. {suggest(name, listed)}")
         name = name or listed[0]
-    return load_settings(config, library=library, **flags | {"station": name or DEFAULT_STATION})
+    return _resolve(document, library, flags | {"station": name or DEFAULT_STATION})
 
 
-def _defaults() -> _Layer:
-    document = read_document(files.DEFAULTS)
-    profiles = read_document(resources.CONFIG / "profiles.yaml").data
-    return _Layer(document.data | {"profiles": profiles}, document.error)
+def _read(config: Path | None) -> Document:
+    path = files.find_file(config)
+    return files.read_file(path) if path else Document(files.user_file())
+
+
+def _resolve(document: Document, library: Path | None, flags: dict[str, Any]) -> Settings:
+    stations = _stations(document)
+    fixed = {"library": files.library_folder(document, library), "stations": list(stations)}
+    layers = [_Layer(files.read_defaults(), _blame_flag), _file_layer(document, (), document.data)]
+    _validate(layers, fixed)
+    for station in stations.values():
+        _validate([*layers, station], fixed)
+    given = _Layer({key: value for key, value in flags.items() if value is not None}, _blame_flag)
+    name = _validate([*layers, given], fixed).station
+    return _validate([*layers, *([stations[name]] if name in stations else []), given], fixed)
 
 
 def _stations(document: Document) -> dict[str, _Layer]:
@@ -102,7 +101,6 @@ def _validate(layers: list[_Layer], fixed: dict[str, Any]) -> Settings:
         values = _merge(values, layer.values)
     keys: Keys
     try:
-        _check_profile_keys(values["profiles"], layers)
         settings = Settings.model_validate(values | fixed)
     except ValidationError as error:
         first = error.errors()[0]
@@ -116,18 +114,6 @@ def _validate(layers: list[_Layer], fixed: dict[str, Any]) -> Settings:
         keys = ("profile",)
         problem = f"no profile is called {settings.profile}. {suggest(settings.profile, choices)}"
     raise _culprit(layers, keys).blame(keys, problem if problem[-1] in ".?" else f"{problem}.")
-
-
-def _check_profile_keys(profiles: dict[str, Any], layers: list[_Layer]) -> None:
-    known = layers[0].values["profiles"]
-    for name, profile in profiles.items():
-        keys: Keys = ("profiles", name)
-        if name not in known:
-            raise _culprit(layers, keys).blame(keys, f"no such profile. {suggest(name, known)}")
-        for key in profile if isinstance(profile, dict) else ():
-            if key not in known[name]:
-                keys = (*keys, key)
-                raise _culprit(layers, keys).blame(keys, files.unknown_key(key, known[name]))
 
 
 def _culprit(layers: list[_Layer], keys: Keys) -> _Layer:

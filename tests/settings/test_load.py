@@ -123,6 +123,7 @@ def test_a_file_is_read_however_it_was_saved(write, saved):
         ("stations:\n  - name: a", "line 1: stations: should be a group"),
         ("profiles:\n  pop:\n    min_song: 9", r"line 3: profiles.pop.min_song: .*min_song_s\?"),
         ("profiles:\n  pop:\n    min_song_s: 3000", "line 2: profiles.pop: max_song_s must"),
+        ("profiles: {pop: {paper: {gaps: 1}}}", r"profiles.pop.paper.gaps: .*gap_s\?"),
         ("profiles:\n  pops: {}", r"line 2: .*Did you mean pop\?"),
         ("profile: clasical", r"line 1: profile: .*classical\?"),
         ("rate: 44.1k", "line 1: rate: .*integer, not '44.1k'"),
