@@ -19,6 +19,7 @@ MARGIN_S = 30
 DEFAULT_FLOOR_GB = 0.5  # room for the longest song and for the system's own needs
 DEFAULT_FLOOR_SHARE = 0.05  # of a small disk, where that would be too much
 HEADROOM = 1.2  # making a little more room than the floor spares a sweep at every block
+FORGET_SPAN_S = 60 * 86_400  # older frames were seen to long ago, so years of log cost nothing
 LONGEST_SONG_S = 6 * 3600  # bounds searches of the log by place
 
 
@@ -93,7 +94,10 @@ def sweep(library: Library, limits: Limits, *, now: float | None = None) -> None
 
 
 def drop_traces(library: Library, before: float) -> None:
-    """Forget the frames of what aired before `before` and is not in or beside a song."""
+    """Forget the frames of what aired before `before` and is not in or beside a song.
+
+    A split file keeps its frames, as its date says nothing of how old its tape is.
+    """
     library.db.execute(
         """
         DELETE FROM traces WHERE rowid IN (
@@ -102,14 +106,15 @@ def drop_traces(library: Library, before: float) -> None:
             JOIN traces ON traces.take_id = old.take_id
                 AND first_frame >= old.start_sample * 2 / rate
                 AND first_frame < old.end_sample * 2 / rate
-            WHERE old.started_at < :before AND old.file IS NULL AND NOT EXISTS (
+            WHERE old.started_at BETWEEN :before - :recent AND :before - 1
+            AND origin IS NULL AND old.file IS NULL AND NOT EXISTS (
                 SELECT 1 FROM entries AS song
                 WHERE song.take_id = old.take_id AND song.file IS NOT NULL
                 AND song.start_sample BETWEEN (first_frame / 2 - :longest) * rate
                                           AND (end_frame / 2 + :margin) * rate
                 AND song.end_sample > (first_frame / 2 - :margin) * rate))
         """,
-        {"before": before, "margin": MARGIN_S, "longest": LONGEST_SONG_S},
+        {"before": before, "recent": FORGET_SPAN_S, "margin": MARGIN_S, "longest": LONGEST_SONG_S},
     )
 
 

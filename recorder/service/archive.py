@@ -151,7 +151,11 @@ def _song_columns(library: Library, take: Take, decision: Decision) -> dict[str,
 
 
 def _chorus_columns(mono: list[Floats]) -> dict[str, float]:
-    if (chorus := find_chorus(block.astype(np.float32) for block in mono)) is None:
+    try:
+        chorus = find_chorus(block.astype(np.float32) for block in mono)
+    except np.linalg.LinAlgError:  # no sound is so odd that its song should be lost for this
+        return {}
+    if chorus is None:
         return {}
     return {"chorus_start_s": round(chorus.start_s, 2), "chorus_end_s": round(chorus.end_s, 2)}
 

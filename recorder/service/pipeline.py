@@ -9,7 +9,6 @@ from recorder.capture.source import Block
 from recorder.service.deck import Deck, OpenTake
 from recorder.service.schedule import Happening
 from recorder.service.session import Session
-from recorder.service.worker import Cancelled
 
 
 class Feed(Protocol):
@@ -41,7 +40,7 @@ def record(
                 deck.note(event)  # gaps and titles
             show(event, deck.open)
             session.pulse()  # the watchdog, the status and the disk's limits
-            if session.stop.overdue:
-                raise Cancelled
+            if session.stop.overdue or (session.stop.pressing and not source.live):
+                break
             if not source.live:
                 session.catch_up()

@@ -84,6 +84,12 @@ class Reporter:
     def saved(self, song: Entry) -> None:
         self._status.songs_saved += 1
 
+    def stopped(self, error: str | None = None) -> None:
+        self._status.phase = "stopped"
+        self._status.warnings = {"error": error} if error else {}
+        self.pulse(healthy=True)
+        self.publish()
+
     def publish(self) -> None:
         status = self._status
         self._due = time.monotonic() + PUBLISH_S

@@ -8,6 +8,7 @@ from recorder.capture.choose import open_source
 from recorder.capture.file import FileSource
 from recorder.capture.source import Source
 from recorder.classify.model import load_model
+from recorder.errors import RecorderError
 from recorder.library.library import Library
 from recorder.library.stations import StationFile, Status
 from recorder.service.notify import Notifier
@@ -45,17 +46,19 @@ def run_station(
         notifier = Notifier()
         reporter = Reporter(status, station_file, notifier, stop)
         reporter.publish()
-        with Session(settings, model, reporter, stop) as session:
-            notifier.ready()
-            logger.info("Station %s; songs go to %s", status.station, settings.library)
-            recover(session, origin)
-            stop.callback = feed.stop
-            if not stop.requested:
-                with suppress(Cancelled):
-                    record(feed, session, reporter.show, origin=origin)
-        status.phase, status.warnings = "stopped", {}
-        reporter.pulse(healthy=True)
-        reporter.publish()
+        try:
+            with Session(settings, model, reporter, stop) as session:
+                notifier.ready()
+                logger.info("Station %s; songs go to %s", status.station, settings.library)
+                recover(session, origin)
+                stop.callback = feed.stop
+                if not stop.requested:
+                    with suppress(Cancelled):
+                        record(feed, session, reporter.show, origin=origin)
+        except RecorderError as error:
+            reporter.stopped(str(error))
+            raise
+        reporter.stopped()
         logger.info("%s", status.summary())
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 GRACE_S = 8.0  # leaves two of the ten seconds within which the recorder promises to exit
+DRAIN_S = 3.0  # of those, for what a fast pipe has queued; the rest is for saving the song
 
 
 class Stop:
@@ -14,14 +15,18 @@ class Stop:
     def __init__(self) -> None:
         self.requested = False
         self.callback: Callable[[], None] | None = None
-        self._deadline = float("inf")
+        self._requested_at = float("inf")
 
     @property
     def overdue(self) -> bool:
-        return time.monotonic() > self._deadline
+        return time.monotonic() > self._requested_at + GRACE_S
+
+    @property
+    def pressing(self) -> bool:
+        return time.monotonic() > self._requested_at + DRAIN_S
 
     def request(self, *_: object) -> None:
-        self._deadline = min(self._deadline, time.monotonic() + GRACE_S)
+        self._requested_at = min(self._requested_at, time.monotonic())
         self.requested = True
         if self.callback:
             self.callback()
