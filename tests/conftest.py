@@ -30,3 +30,10 @@ def zone():
 
         yield set_zone
     time.tzset()
+
+
+@pytest.fixture
+def studio(tmp_path):
+    from tests.recording import Studio
+
+    return Studio(tmp_path)

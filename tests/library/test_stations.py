@@ -22,8 +22,8 @@ def test_a_recorder_that_is_gone_or_stuck_is_not_called_recording(tmp_path, monk
 
 
 def test_a_station_is_held_once_and_names_that_look_alike_are_two(tmp_path):
-    with StationFile(tmp_path, "a/b"), StationFile(tmp_path, "a:b"):
-        with pytest.raises(RecorderError, match="a/b is already being recorded"):
-            StationFile(tmp_path, "a/b")
+    held = pytest.raises(RecorderError, match="a/b is already being recorded")
+    with StationFile(tmp_path, "a/b"), StationFile(tmp_path, "a:b"), held:
+        StationFile(tmp_path, "a/b")
     with StationFile(tmp_path, "a/b"):
         assert len(list((tmp_path / "stations").iterdir())) == 2

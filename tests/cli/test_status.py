@@ -1,0 +1,45 @@
+import json
+import time
+
+import pytest
+
+from recorder.library.stations import StationFile, Status
+
+
+@pytest.mark.parametrize(
+    ("phase", "warnings", "exit_code"),
+    [
+        ("recording", {}, 0),
+        ("off hours", {}, 0),
+        ("recording", {"clipping": "It clips."}, 1),
+        ("waiting", {"source": "No card."}, 2),
+    ],
+)
+def test_the_exit_status_tells_a_monitor_how_it_is(studio, phase, warnings, exit_code):
+    with StationFile(studio.root, "a") as file:
+        file.write(Status("a", phase, warnings=warnings, last_audio_at=time.time() - 600))
+        result = studio.invoke("status")
+    assert result.exit_code == exit_code
+    assert all(text in result.stdout for text in ["last audio 10:", *warnings.values()])
+
+
+def test_nothing_running_is_down(studio):
+    assert studio.invoke("status").exit_code == 2
+
+
+def test_only_stations_in_the_settings_count_even_if_they_never_ran(studio):
+    with StationFile(studio.root, "retired") as file:
+        file.write(Status("retired", "stopped"))
+    with StationFile(studio.root, "a") as file:
+        file.write(Status("a", "recording"))
+        studio.configure(stations={"a": {}})
+        assert studio.invoke("status").exit_code == 0
+        studio.configure(stations={"a": {}, "b": {}})
+        result = studio.invoke("status", "--json")
+        assert studio.invoke("status", "--station", "a").exit_code == 0
+    assert result.exit_code == 2
+    assert [(each["station"], each["phase"]) for each in json.loads(result.stdout)] == [
+        ("a", "recording"),
+        ("b", "stopped"),
+        ("retired", "stopped"),
+    ]
