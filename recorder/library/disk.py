@@ -18,6 +18,7 @@ GB = 1_000_000_000
 MARGIN_S = 30
 DEFAULT_FLOOR_GB = 0.5  # room for the longest song and for the system's own needs
 DEFAULT_FLOOR_SHARE = 0.05  # of a small disk, where that would be too much
+LOG_ROOM_BYTES = 1_000_000  # for SQLite's scratch files
 HEADROOM = 1.2  # making a little more room than the floor spares a sweep at every block
 FORGET_SPAN_S = 60 * 86_400  # older frames were seen to long ago, so years of log cost nothing
 LONGEST_SONG_S = 6 * 3600  # bounds searches of the log by place
@@ -91,6 +92,17 @@ def sweep(library: Library, limits: Limits, *, now: float | None = None) -> None
             ).fetchone():
                 with suppress(OSError):  # it is not empty
                     folder.rmdir()
+
+
+def make_room_for_log(root: Path) -> None:
+    """On a disk too full to open the log, delete a little tape that is surely decided."""
+    with suppress(OSError):  # opening the log will say what is wrong
+        if free_bytes(root) < LOG_ROOM_BYTES and (tape := sorted(_reels(root / TAPE))):
+            for reel in tape:
+                recent = tape[-1].written_at - reel.written_at < LONGEST_SONG_S
+                if recent or free_bytes(root) >= LOG_ROOM_BYTES:
+                    break
+                reel.path(root, TAPE).unlink(missing_ok=True)
 
 
 def drop_traces(library: Library, before: float) -> None:

@@ -1,5 +1,7 @@
 """A library's folder and its open log."""
 
+import os
+import shutil
 import sqlite3
 import time
 from collections.abc import Iterator
@@ -31,9 +33,11 @@ class Library:
                 raise RecorderError(f"The library {self.root} is a file; it must be a folder.")
             if create:
                 self.root.mkdir(parents=True, exist_ok=True)
-            self.db = _connect(path, create=create)
+            self.db = _connect(path, create=True) if create else _connect_to_read(path)
         except STORAGE_ERRORS as error:
-            raise RecorderError(f"Can't open the library {self.root}: {explain(error)}.") from None
+            full = os.path.isdir(self.root) and not shutil.disk_usage(self.root).free  # noqa: PTH112
+            problem = "the disk is full" if full else explain(error)
+            raise RecorderError(f"Can't open the library {self.root}: {problem}.") from None
         except sqlite3.DatabaseError as error:
             raise RecorderError(
                 f"{path} is damaged ({error}). Restore it from a backup, or move it away to "
@@ -62,9 +66,24 @@ def explain(error: Exception) -> str:
     return str(getattr(error, "strerror", None) or error)
 
 
-def _connect(path: Path, *, create: bool) -> sqlite3.Connection:
+def _connect_to_read(path: Path) -> sqlite3.Connection:
+    if not path.exists():
+        return _connect(path, address="file::memory:")
+    try:
+        return _connect(path)
+    except sqlite3.OperationalError:
+        # Even reading needs a scratch file, which a full disk or another's folder refuses. With
+        # nothing in the write-ahead log, the main file alone is the whole truth.
+        ahead = path.with_name(f"{path.name}-wal")
+        if ahead.exists() and ahead.stat().st_size:
+            raise
+        return _connect(path, address=f"{path.as_uri()}?immutable=1")
+
+
+def _connect(path: Path, *, create: bool = False, address: str = "") -> sqlite3.Connection:
     db = sqlite3.connect(
-        path if create or path.exists() else ":memory:",
+        address or path.as_uri(),
+        uri=True,
         timeout=BUSY_S,
         isolation_level=None,
         check_same_thread=False,  # a web server may open it in one thread and use it in the next

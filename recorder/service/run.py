@@ -9,6 +9,7 @@ from recorder.capture.file import FileSource
 from recorder.capture.source import Source
 from recorder.classify.model import load_model
 from recorder.errors import RecorderError
+from recorder.library.disk import make_room_for_log
 from recorder.library.library import Library
 from recorder.library.stations import StationFile, Status
 from recorder.service.notify import Notifier
@@ -40,6 +41,7 @@ def run_station(
     feed = Scheduled(opener, () if is_file else settings.hours)
     origin = file_origin(Path(first.name)) if is_file else None
     status.source = feed.name
+    make_room_for_log(settings.library)
     with Library(settings.library):  # a newer version's library is refused before it is touched
         station_file = StationFile(settings.library, status.station)
     with station_file:

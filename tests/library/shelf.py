@@ -1,5 +1,8 @@
 """Fills a library directly, with no analysis."""
 
+import resource
+from contextlib import contextmanager
+
 import numpy as np
 
 from recorder.library import log, songs, takes
@@ -53,3 +56,14 @@ def add_song(library, take, start_s, end_s, format="flac", **columns):
 
 def samples_of(path):
     return np.concatenate(list(read_blocks(path)))
+
+
+@contextmanager
+def files_limited_to(size):
+    """The kernel then refuses writes, as it does on a full disk."""
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)

@@ -83,6 +83,17 @@ def test_a_full_disk_takes_tape_first_then_margins_and_never_songs(
     assert song.path.exists()
 
 
+def test_a_disk_too_full_for_the_log_gives_up_only_old_tape(library, monkeypatch):
+    take = add_take(library, noise(40))
+    for path in sorted(take.folder(library.root).iterdir())[:2]:
+        os.utime(path, (0, time.time() - DAY))
+    disk.make_room_for_log(library.root)
+    assert reels(library) == [0, 1, 2, 3]
+    monkeypatch.setattr(disk, "free_bytes", lambda _: 0)
+    disk.make_room_for_log(library.root)
+    assert reels(library) == [2, 3]
+
+
 def test_the_quota_deletes_the_oldest_songs_but_no_starred_one(library):
     take = add_take(library, noise(50))
     songs = [add_song(library, take, 10 * n, 10 * n + 10, starred=n == 0) for n in range(5)]

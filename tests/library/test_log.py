@@ -7,7 +7,7 @@ from recorder.errors import RecorderError
 from recorder.library import log, takes
 from recorder.library.library import LOG_NAME, Library
 from recorder.library.schema import MIGRATIONS, migrate
-from tests.library.shelf import NEW_YEAR, add_rejected, add_song, add_take, noise
+from tests.library.shelf import NEW_YEAR, add_rejected, add_song, add_take, files_limited_to, noise
 
 
 def test_entry_has_a_field_for_every_column(library):
@@ -52,6 +52,14 @@ def test_reading_an_absent_library_creates_nothing(tmp_path):
     with Library(tmp_path / "none", create=False) as library:
         assert list(log.entries(library)) == []
     assert not (tmp_path / "none").exists()
+
+
+def test_the_log_can_be_read_where_nothing_can_be_written(tmp_path):
+    root = tmp_path / "100% odd? #1"
+    with Library(root) as library:
+        row = add_rejected(library, add_take(library, noise(1)), 0, 1)
+    with files_limited_to(0), Library(root, create=False) as library:
+        assert list(log.entries(library)) == [row]
 
 
 def test_many_may_create_one_library_at_once(tmp_path):

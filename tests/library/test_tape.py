@@ -1,6 +1,3 @@
-import resource
-from contextlib import contextmanager
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -8,24 +5,13 @@ from hypothesis import strategies as st
 
 from recorder.library.takes import Take
 from recorder.library.tape import SoundGoneError, TapeWriter, read_tape, reel_path
-from tests.library.shelf import noise
+from tests.library.shelf import files_limited_to, noise
 
 TAKE = Take(1, "test", "test", None, 4000, 1)
 
 
 def on_tape(root, take=TAKE, start=0, end=None):
     return np.concatenate(list(read_tape(root, take, start, end)))
-
-
-@contextmanager
-def files_limited_to(size):
-    """The kernel then refuses writes, as it does on a full disk."""
-    before = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, before)
 
 
 @settings(derandomize=True, deadline=None, max_examples=20)
