@@ -33,19 +33,22 @@ class Decoder:
 
     def blocks(self, container: Any, *, gain: float = 1.0) -> Iterator[Pcm]:
         """`gain` is for floating-point PCM."""
-        frames = self._frames(container)
-        if holds_floats(container):
-            frames = (_tame(frame, gain) for frame in frames)
-        pieces: list[Pcm] = []
-        sent = self._count
-        for piece in self._pieces(frames):
-            pieces.append(piece)
-            self._count += len(piece)
-            if self._count - sent >= self.rate * BLOCK_S:
-                yield np.concatenate(pieces)
-                pieces, sent = [], self._count
-        if pieces:
-            yield np.concatenate(pieces)
+        floats = holds_floats(container)
+        resampler: Any = None
+        shape = None
+        for batch, hole_s in _batches(self._frames(container)):
+            if shape != (now := (batch.format.name, batch.layout.name, batch.sample_rate)):
+                if resampler:
+                    yield from self._counted(resampler.resample(None))
+                check_format(self._name, batch.sample_rate, batch.layout.nb_channels)
+                if not self.rate:
+                    self.rate, self._layout = batch.sample_rate, batch.layout
+                resampler, shape = av.AudioResampler("s16", self._layout, self.rate), now
+            yield from self._counted(resampler.resample(_tame(batch, gain) if floats else batch))
+            if hole_s:
+                yield from self._fill(hole_s)
+        if resampler:
+            yield from self._counted(resampler.resample(None))
 
     def note_damage(self) -> None:
         if self.damaged_at_s is None:
@@ -67,34 +70,45 @@ class Decoder:
                 errors += 1
                 self.note_damage()
 
-    def _pieces(self, frames: Iterable[Any]) -> Iterator[Pcm]:
-        resampler: Any = None
-        shape, due_s = None, None
+    def _counted(self, frames: Iterable[Any]) -> Iterator[Pcm]:
         for frame in frames:
-            if shape != (now := (frame.format.name, frame.layout.name, frame.sample_rate)):
-                if resampler:
-                    yield from map(_samples, resampler.resample(None))
-                check_format(self._name, frame.sample_rate, frame.layout.nb_channels)
-                if not self.rate:
-                    self.rate, self._layout = frame.sample_rate, frame.layout
-                resampler, shape = av.AudioResampler("s16", self._layout, self.rate), now
-            if (time_s := frame.time) is not None:
-                if due_s is not None and MIN_HOLE_S < time_s - due_s < MAX_HOLE_S:
-                    yield from self._fill(time_s - due_s)
-                due_s = time_s
-            if due_s is not None:
-                due_s += frame.samples / frame.sample_rate
-            frame.pts = None  # from here on, time is a sample count
-            yield from map(_samples, resampler.resample(frame))
-        if resampler:
-            yield from map(_samples, resampler.resample(None))
+            self._count += frame.samples
+            channels = frame.layout.nb_channels
+            samples = np.frombuffer(frame.planes[0], np.int16, frame.samples * channels)
+            yield samples.reshape(-1, channels).copy()
 
     def _fill(self, duration_s: float) -> Iterator[Pcm]:
         """Silence in place of lost sound, so that what follows keeps its time."""
         self.note_damage()
         left, step = round(duration_s * self.rate), round(BLOCK_S * self.rate)
+        self._count += left
         for start in range(0, left, step):
             yield np.zeros((min(step, left - start), self._layout.nb_channels), np.int16)
+
+
+def _batches(frames: Iterable[Any]) -> Iterator[tuple[Any, float]]:
+    """Frames joined to about a block, as each conversion is costly; and the seconds lost after."""
+    fifo, due_s = av.AudioFifo(), None
+    for frame in frames:
+        time_s, hole_s = frame.time, 0.0
+        if time_s is None:
+            time_s = due_s
+        elif due_s is not None and MIN_HOLE_S < time_s - due_s < MAX_HOLE_S:
+            hole_s = time_s - due_s
+        if time_s is not None:
+            due_s = time_s + frame.samples / frame.sample_rate
+        if fifo.samples and (hole_s or fifo.samples >= fifo.sample_rate * BLOCK_S):
+            yield fifo.read(), hole_s
+        frame.pts = None  # from here on, time is a sample count
+        try:
+            fifo.write(frame)
+        except ValueError:  # the format has changed
+            if fifo.samples:
+                yield fifo.read(), 0.0
+            fifo = av.AudioFifo()
+            fifo.write(frame)
+    if fifo.samples:
+        yield fifo.read(), 0.0
 
 
 def _tame(frame: Any, gain: float) -> Any:
@@ -105,8 +119,3 @@ def _tame(frame: Any, gain: float) -> Any:
     tamed.planes[0].update(np.clip(samples * gain, -1, 1).tobytes())
     tamed.sample_rate = frame.sample_rate
     return tamed
-
-
-def _samples(frame: Any) -> Pcm:
-    channels = frame.layout.nb_channels
-    return np.frombuffer(frame.planes[0], np.int16, frame.samples * channels).reshape(-1, channels)
