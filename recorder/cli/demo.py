@@ -1,16 +1,32 @@
 """`fmrec demo`"""
 
 from pathlib import Path
+from typing import Annotated
+
+import typer
 
 from recorder import resources
 from recorder.cli import options
+from recorder.cli.serve import HOST, PORT, HostOption, PortOption, chosen_token, wait_for
 
 STATION = "demo"
 BROADCAST = resources.DEMO / "broadcast.opus"
+REPLAYS = 5  # half an hour: a demo that is left running must not fill the disk
 
 
-def demo(library: options.LibraryOption = None, config: options.ConfigOption = None) -> None:
+def demo(
+    serve: Annotated[
+        bool, typer.Option("--serve", help="Show it in the review page, playing live.")
+    ] = False,
+    host: HostOption = HOST,
+    port: PortOption = PORT,
+    library: options.LibraryOption = None,
+    config: options.ConfigOption = None,
+) -> None:
     """Record a bundled six-minute broadcast, and show what was cut."""
+    if serve:
+        _serve(host, port, library or demo_library(), config)
+        return
     from recorder.service.stop import stop_on_signals
 
     options.single_threaded()
@@ -38,6 +54,38 @@ def demo(library: options.LibraryOption = None, config: options.ConfigOption = N
     print("\nThe songs:", *(f"  {row.path}" for row in rows if row.path), sep="\n")
     print(f"\nCredits for the music and voices: {resources.DEMO / 'CREDITS.md'}")
     print("To record your own radio: `fmrec devices`, then `fmrec run --source NAME`.")
+
+
+def _serve(host: str, port: int, library: Path, config: Path | None) -> None:
+    from recorder.service.stop import stop_on_signals
+
+    options.single_threaded()
+    with stop_on_signals() as stop:
+        from recorder.classify.model import load_model
+        from recorder.cli.display import showing
+        from recorder.errors import RecorderError
+        from recorder.library.stations import Status
+        from recorder.review.replay import Replay
+        from recorder.review.server import listen, serving
+        from recorder.service.run import run_station
+        from recorder.service.split import split_file
+        from recorder.settings.load import load_settings
+
+        def obey(_: float) -> None:
+            if stop.requested:
+                raise typer.Exit
+
+        settings = load_settings(config, library=library, station=STATION)
+        settings = settings.model_copy(update={"hours": []})
+        with listen(host, port) as listener, serving(settings, listener, chosen_token()) as link:
+            print("Cutting the demo broadcast, so that there are songs to review ...", flush=True)
+            first = split_file(BROADCAST, settings, load_model(settings.model), obey, dry_run=False)
+            if first.error:
+                raise RecorderError(first.error)
+            print(f"Open {link}\nThe broadcast now plays as if on air. Ctrl-C stops.", flush=True)
+            with showing(status := Status(STATION)):
+                run_station(settings, stop, status, source=Replay(BROADCAST, times=REPLAYS))
+            wait_for(stop)
 
 
 def demo_library() -> Path:

@@ -17,6 +17,7 @@ from recorder.cli import (
     evaluate,
     log,
     run,
+    serve,
     service,
     split,
     status,
@@ -33,6 +34,7 @@ app.command()(demo.demo)
 app.command()(run.run)
 app.command()(split.split)
 app.command()(log.log)
+app.command()(serve.serve)
 app.command()(status.status)
 app.command()(config.config)
 app.command()(devices.devices)

@@ -7,11 +7,12 @@ a rejected stretch. Shed sound is stored as an offcut, so that an edge can alway
 from typing import Any
 
 from recorder.errors import RecorderError
-from recorder.library import log, takes
+from recorder.library import log, mend, takes
 from recorder.library.journal import Change, Edit, editing
 from recorder.library.library import Library
 from recorder.library.recut import Cutting
 from recorder.library.takes import Take
+from recorder.library.tape import REEL_S, has_reel
 
 DELETED = "deleted"  # the reason of a deleted song's row
 
@@ -31,9 +32,12 @@ def recut(library: Library, entry_id: int, start: int | None, end: int | None) -
     """Move a song's edges to these samples of its take. None leaves an edge where it is."""
     with editing(library, "recut") as edit:
         song, take = _song(library, entry_id)
+        reach = _within_mends(song, start=start, end=end)
         start, end = _span(song, start, end)
-        if (start, end) != (song.start_sample, song.end_sample) or song.path is None:
-            Cutting(library, edit, take, [song]).cut([(song, start, end)])
+        start = max(start, song.start_sample) if "start" in reach else start
+        end = min(end, song.end_sample) if "end" in reach else end
+        if reach or (start, end) != (song.start_sample, song.end_sample) or song.path is None:
+            Cutting(library, edit, take, [song], reach=reach).cut([(song, start, end)])
     return edit
 
 
@@ -114,6 +118,16 @@ def neighbour(library: Library, entry: log.Entry, *, later: bool) -> log.Entry |
     return next(log.select(library, clauses, [entry.take_id, entry.start_sample]), None)
 
 
+def on_tape(library: Library, entry: log.Entry) -> bool:
+    """Tape goes oldest first, and margins are at the ends, so three reels speak for all."""
+    take = takes.get(library, entry.take_id)
+    first, last = entry.start_sample, entry.end_sample - 1
+    if take is None or last < first:
+        return False
+    samples = (first, (first + last) // 2, last)
+    return all(has_reel(library.root, take, at // (REEL_S * take.rate)) for at in samples)
+
+
 def _song(library: Library, entry_id: int) -> tuple[log.Entry, Take]:
     entry, take = locate(library, entry_id)
     if entry.status != "kept":
@@ -123,6 +137,18 @@ def _song(library: Library, entry_id: int) -> tuple[log.Entry, Take]:
 
 def _span(entry: log.Entry, start: int | None, end: int | None) -> tuple[int, int]:
     return entry.start_sample if start is None else start, entry.end_sample if end is None else end
+
+
+def _within_mends(song: log.Entry, **edges: int | None) -> dict[str, int]:
+    """The edges that fall in sound from another airing. Those shorten the mend."""
+    found = {}
+    for side, join in mend.present(song).items():
+        inwards = 1 if side == "start" else -1
+        if (edge := edges[side]) is not None and inwards * edge < inwards * join.at:
+            if inwards * edge < inwards * join.reach:
+                raise RecorderError(f"The {side} came from another airing, so it can't move out.")
+            found[side] = edge
+    return found
 
 
 def _set(edit: Edit, song: log.Entry, columns: dict[str, Any], **also: Any) -> None:

@@ -23,6 +23,11 @@ def joins(entry: Entry) -> dict[str, Join]:
     return {side: Join(**join) for side, join in json.loads(entry.mend or "{}").items()}
 
 
+def present(entry: Entry) -> dict[str, Join]:
+    """Like `joins`, but none if the file that holds them is not there."""
+    return joins(entry) if entry.path else {}
+
+
 def column(mended: Mapping[str, Join]) -> str | None:
     return json.dumps({side: asdict(join) for side, join in mended.items()}) if mended else None
 

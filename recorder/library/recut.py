@@ -1,17 +1,18 @@
 """Puts new songs in the place of some rows: their files, their rows, and their neighbours'."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 from typing import Any
 
 from recorder.errors import RecorderError
-from recorder.library import log, songs, takes, traces
+from recorder.library import log, mend, songs, takes, traces
+from recorder.library.audiofile import LOSSY, Pcm
 from recorder.library.disk import LONGEST_SONG_S
 from recorder.library.journal import Change, Edit
 from recorder.library.library import Library
 from recorder.library.offcuts import offcuts, write_offcut
-from recorder.library.sound import is_exact, read_sound
+from recorder.library.sound import is_exact, read_sound, song_sound
 from recorder.library.takes import Take
 
 MANUAL = "manual"  # an edge that a person placed
@@ -29,6 +30,7 @@ class Cutting:
     take: Take
     old: Sequence[log.Entry]  # the rows that give way, in order
     format: str = "flac"  # for a row that has no file to take its format from
+    reach: Mapping[str, int] = field(default_factory=dict)  # mended ends to shorten, and to where
 
     def cut(self, pieces: Sequence[Piece]) -> None:
         """`pieces` follow one another without a hole."""
@@ -88,10 +90,11 @@ class Cutting:
     ) -> Change:
         first, last = old[0], old[-1]
         format = PurePosixPath(first.file).suffix[1:] if first.file else self.format
-        if not is_exact(self.library, self.take, start, end):
+        joins = self._joins(old, start, end)
+        if format in LOSSY and (joins or not is_exact(self.library, self.take, start, end)):
             format = "flac"  # a lossy song that is encoded again loses more
         audio = self.edit.new_path(format)
-        songs.write_song(audio, self.take, read_sound(self.library, self.take, start, end))
+        songs.write_song(audio, self.take, self._sound(old, joins, start, end))
 
         edges = {
             "start_edge": _edge(first.start_edge, start - first.start_sample),
@@ -99,6 +102,7 @@ class Cutting:
         }
         if self.edit.action == "split":
             edges["end_edge" if row else "start_edge"] = MANUAL
+        ends = edges | {f"{side}_edge": join.edge for side, join in joins.items()}
         gaps = self.library.db.execute(
             "SELECT 1 FROM entries WHERE take_id = ? AND start_sample > ? AND start_sample < ? "
             "AND reason = ?",
@@ -108,7 +112,8 @@ class Cutting:
         columns |= {
             "status": "kept",
             "reason": first.reason if first.status == "kept" else "rescued",
-            "partial": "cut" in edges.values() or gaps is not None,
+            "partial": "cut" in ends.values() or gaps is not None,
+            "mend": mend.column(joins),
             "profile": first.profile,
             "file": songs.song_name(self.take.station, columns["started_at"], format),
             "removed": None,
@@ -123,6 +128,33 @@ class Cutting:
         elif self.edit.action in ("split", "join"):
             columns["reviewed"] = False  # the other edges have yet to be heard as this song's
         return Change(row, columns, audio)
+
+    def _joins(self, old: Sequence[log.Entry], start: int, end: int) -> dict[str, mend.Join]:
+        """A mended end stays mended, unless its edge moved in past the join."""
+        joins = {}
+        for side, row, edge, was in (
+            ("start", old[0], start, old[0].start_sample),
+            ("end", old[-1], end, old[-1].end_sample),
+        ):
+            if (join := mend.present(row).get(side)) and start <= join.at <= end:
+                if old is self.old and side in self.reach:
+                    added_s = round(abs(edge - self.reach[side]) / self.take.rate, 2)
+                    kind = _edge(join.edge, 1)
+                    joins[side] = replace(join, reach=self.reach[side], edge=kind, added_s=added_s)
+                elif edge == was:
+                    joins[side] = join
+        return joins
+
+    def _sound(
+        self, old: Sequence[log.Entry], joins: dict[str, mend.Join], start: int, end: int
+    ) -> Iterator[Pcm]:
+        head, tail = joins.get("start"), joins.get("end")
+        if head:
+            yield from song_sound(self.library, self.take, old[0], head.reach, head.at)
+        own = head.at if head else start, tail.at if tail else end
+        yield from read_sound(self.library, self.take, *own)
+        if tail:
+            yield from song_sound(self.library, self.take, old[-1], tail.at, tail.reach)
 
     def _chorus(self, old: log.Entry, start: int, end: int) -> dict[str, float | None]:
         if old.chorus_start_s is not None and old.chorus_end_s is not None:

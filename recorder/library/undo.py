@@ -2,6 +2,7 @@
 
 import json
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -68,8 +69,11 @@ def last_edit(library: Library, entry_id: int, action: str | None = None) -> Don
 
 def shelved_bytes(library: Library) -> int:
     """The size of the files that are kept for undo."""
-    with turn(library):
-        return sum(path.stat().st_size for path in (library.root / EDITS).glob("*/*.old"))
+    size = 0
+    for path in (library.root / EDITS).glob("*/*.old"):
+        with suppress(FileNotFoundError):  # an edit has just taken it back
+            size += path.stat().st_size
+    return size
 
 
 def forget(library: Library, before: float | None = None) -> None:

@@ -1,0 +1,35 @@
+"""Brings what derives from a song up to date after an edit. The edit stands even if this fails."""
+
+import logging
+
+from recorder.capture.mono import Downmix
+from recorder.dsp.chorus import find_chorus
+from recorder.errors import RecorderError
+from recorder.library import edits, log
+from recorder.library.journal import Edit
+from recorder.library.library import STORAGE_ERRORS, Library, explain
+from recorder.library.sound import read_sound
+from recorder.service.archive import CHORUS_SEARCH_S
+from recorder.settings.schema import Settings
+
+logger = logging.getLogger(__name__)
+
+
+def follow_up(library: Library, settings: Settings, edit: Edit) -> None:
+    for entry_id, change in zip(edit.entry_ids, edit.changes, strict=True):
+        try:
+            if change.audio and edit.undoes is None:
+                _find_chorus(library, entry_id)
+        except (RecorderError, *STORAGE_ERRORS) as error:
+            logger.warning("Can't finish with entry %d: %s", entry_id, explain(error))
+
+
+def _find_chorus(library: Library, entry_id: int) -> None:
+    song, take = edits.locate(library, entry_id)
+    if song.chorus_start_s is not None:
+        return
+    end = min(song.end_sample, song.start_sample + take.sample(CHORUS_SEARCH_S))
+    blocks = read_sound(library, take, song.start_sample, end)
+    if chorus := find_chorus(map(Downmix(take.rate, take.channels).push, blocks)):
+        start_s, end_s = round(chorus.start_s, 2), round(chorus.end_s, 2)
+        log.update(library, entry_id, chorus_start_s=start_s, chorus_end_s=end_s)

@@ -1,0 +1,61 @@
+"""The web application: its routes, its page, and how errors are answered."""
+
+import logging
+import mimetypes
+import sqlite3
+from importlib.metadata import version
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import FileResponse, JSONResponse
+from fastapi.staticfiles import StaticFiles
+from starlette.exceptions import HTTPException
+from starlette.types import ASGIApp
+
+from recorder.errors import RecorderError
+from recorder.library.edits import NoSuchEntryError
+from recorder.library.library import explain
+from recorder.library.tape import SoundGoneError
+from recorder.review import browse, change, listen
+from recorder.review.guard import PAGE, Guard
+from recorder.settings.schema import Settings
+
+logger = logging.getLogger(__name__)
+
+
+def create_app(settings: Settings, token: str | None = None) -> ASGIApp:
+    mimetypes.add_type("text/javascript", ".js")  # some systems' tables say text/plain
+    app = FastAPI(
+        title="fm-recorder",
+        version=version("fm-recorder"),
+        openapi_url="/api/openapi.json",
+        docs_url=None,  # both viewers load from a CDN
+        redoc_url=None,
+    )
+    app.state.settings = settings
+    for routes in (browse, listen, change):
+        app.include_router(routes.router, prefix="/api")
+    app.mount("/page", StaticFiles(directory=PAGE))
+    app.get("/", include_in_schema=False)(lambda: FileResponse(PAGE / "index.html"))
+    for kind in (RecorderError, RequestValidationError, HTTPException, OSError, sqlite3.Error):
+        app.add_exception_handler(kind, _answer)
+    return Guard(app, token)
+
+
+def _answer(_: Request, error: Exception) -> JSONResponse:
+    match error:
+        case NoSuchEntryError():
+            status, message = 404, str(error)
+        case SoundGoneError():
+            status, message = 410, str(error)
+        case RecorderError():
+            status, message = 409, str(error)
+        case HTTPException():
+            return JSONResponse({"error": error.detail}, error.status_code, error.headers)
+        case RequestValidationError():
+            first = error.errors()[0]
+            status, message = 422, f"{'.'.join(map(str, first['loc']))}: {first['msg']}."
+        case _:
+            status, message = 507, f"The library's disk failed: {explain(error)}."
+            logger.error("%s", message)
+    return JSONResponse({"error": message}, status)

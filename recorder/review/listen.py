@@ -1,0 +1,132 @@
+"""Routes that give sound, pictures of sound, and downloads."""
+
+from collections.abc import Iterator
+from typing import Annotated, NamedTuple
+from urllib.parse import quote
+
+from fastapi import APIRouter, Depends, Header, HTTPException, Query, Response
+from fastapi.responses import FileResponse, JSONResponse, StreamingResponse
+
+from recorder.errors import RecorderError
+from recorder.library import edits, replaced, takes
+from recorder.library.disk import LONGEST_SONG_S
+from recorder.library.tape import SoundGoneError
+from recorder.review import curves, export
+from recorder.review.common import MAX_IDS, Id, Json, Opened, Seconds
+from recorder.review.reader import Reader
+from recorder.review.wav import wav_response
+
+router = APIRouter()
+
+MAX_PEAKS = 10_000
+MEDIA = {".flac": "audio/flac", ".wav": "audio/wav", ".mp3": "audio/mpeg", ".opus": "audio/ogg"}
+Chosen = Annotated[list[Id], Query(alias="id", max_length=MAX_IDS)]
+RangeHeader = Annotated[str | None, Header(alias="range", include_in_schema=False)]
+
+
+class Span(NamedTuple):
+    reader: Reader
+    start: int
+    end: int
+
+
+def _span(
+    library: Opened, take_id: Id, start_s: Seconds, end_s: Seconds, entry_id: Id | None = None
+) -> Span:
+    if (take := takes.get(library, take_id)) is None:
+        raise HTTPException(404, f"The log has no take {take_id}.")
+    if take.sample(end_s) <= take.sample(start_s) or end_s - start_s > 2 * LONGEST_SONG_S:
+        raise HTTPException(422, "end_s must be after start_s, by half a day at most.")
+    song = None if entry_id is None else edits.locate(library, entry_id)[0]
+    if song and song.take_id != take_id:
+        raise HTTPException(422, f"Entry {entry_id} is not in take {take_id}.")
+    return Span(Reader(library, take, song), take.sample(start_s), take.sample(end_s))
+
+
+Spanned = Annotated[Span, Depends(_span)]
+
+
+@router.get("/entries/{entry_id}/audio")
+def entry_audio(
+    library: Opened, entry_id: Id, wanted: RangeHeader = None, download: bool = False
+) -> Response:
+    """A song's file, or else the row's sound from the tape as WAV."""
+    entry, take = edits.locate(library, entry_id)
+    response: Response
+    if path := export.confined(library, entry.path):
+        response = FileResponse(path, media_type=MEDIA.get(path.suffix, "application/octet-stream"))
+    elif entry.path or entry.start_sample == entry.end_sample:
+        raise SoundGoneError("The library holds no sound for that.")
+    else:
+        response = wav_response(Reader(library, take), entry.start_sample, entry.end_sample, wanted)
+    if download:
+        name = export.download_name(entry) + (path.suffix if path else ".wav")
+        response.headers.update(_attachment(name))
+    return response
+
+
+@router.get("/entries/{entry_id}/chorus")
+def chorus(library: Opened, entry_id: Id) -> Response:
+    """The chorus as a FLAC clip."""
+    song, take = edits.locate(library, entry_id)
+    if song.chorus_start_s is None or song.chorus_end_s is None:
+        raise HTTPException(404, "No chorus was found in that.")
+    start = song.start_sample + take.sample(song.chorus_start_s)
+    end = min(song.start_sample + take.sample(song.chorus_end_s), song.end_sample)
+    headers = _attachment(f"{export.download_name(song)} (chorus).flac")
+    return Response(
+        export.encoded(Reader(library, take, song), start, end), 200, headers, "audio/flac"
+    )
+
+
+@router.get("/copies/{copy_id}/audio")
+def copy_audio(library: Opened, copy_id: Id) -> Response:
+    """A copy of a song that a better one replaced."""
+    copy = replaced.get(library, copy_id)
+    if copy is None or not export.confined(library, copy.path):
+        raise HTTPException(404, "That copy is no longer kept.")
+    return FileResponse(copy.path, media_type=MEDIA.get(f".{copy.format}"))
+
+
+@router.get("/takes/{take_id}/audio")
+def take_audio(span: Spanned, wanted: RangeHeader = None) -> Response:
+    """Exactly this part of a take, as WAV."""
+    return wav_response(*span, wanted)
+
+
+@router.get("/takes/{take_id}/frames")
+def frames(span: Spanned) -> Response:
+    """What was measured in this part of a take, and which of it can still be heard."""
+    return JSONResponse(curves.frames_json(*span))
+
+
+@router.get("/takes/{take_id}/peaks")
+def peaks(span: Spanned, count: Annotated[int, Query(ge=1, le=MAX_PEAKS)] = 1000) -> Json:
+    """The waveform of this part of a take."""
+    return {"peaks": curves.listed(curves.peaks(*span, count=count), 4)}
+
+
+@router.get("/songs.zip")
+def songs_zip(library: Opened, ids: Chosen) -> Response:
+    """These songs' files."""
+    for entry_id in ids:
+        edits.locate(library, entry_id)
+    return _zip("songs.zip", export.song_members(library.root, dict.fromkeys(ids)))
+
+
+@router.get("/labels.zip")
+def labels_zip(library: Opened, ids: Chosen = []) -> Response:  # noqa: B006 (FastAPI copies it)
+    """Reviewed cuts with label tracks, for `fmrec evaluate` and `fmrec train`. By default, all."""
+    rows = library.db.execute("SELECT id FROM entries WHERE status = 'kept' AND reviewed")
+    reviewed = [entry_id for (entry_id,) in rows if not ids or entry_id in ids]
+    if not reviewed:
+        raise RecorderError("There are no reviewed cuts to export. Accept or correct some first.")
+    return _zip("labels.zip", export.labelled_members(library.root, reviewed))
+
+
+def _zip(name: str, members: Iterator[export.Member]) -> Response:
+    return StreamingResponse(export.zipped(members), 200, _attachment(name), "application/zip")
+
+
+def _attachment(name: str) -> dict[str, str]:
+    return {"content-disposition": f"attachment; filename*=utf-8''{quote(name, safe='')}"}

@@ -1,0 +1,44 @@
+// The songs that "next" and "previous" step through. The order is fixed when the list is left,
+// so that accepting a song doesn't shuffle what is still to come.
+
+import { get } from "./api.js";
+
+const MOST = 1000; // that the server gives at once
+let queue = { ids: [], search: {}, back: "#/songs", label: "Songs" };
+
+/** `search` finds more when `ids` run out. */
+export function setQueue(songs, label, search) {
+  queue = { ids: songs.map((song) => song.id), search, back: location.hash, label };
+}
+
+export const origin = () => queue;
+
+async function extend() {
+  if (!queue.search) return;
+  const { songs } = await get("songs", { ...queue.search, limit: Math.min(queue.ids.length + 50, MOST) });
+  queue.ids = [...new Set([...queue.ids, ...songs.map((song) => song.id)])];
+}
+
+/** The id beside this one, if there is any. */
+export async function beside(id, step) {
+  const at = () => queue.ids.indexOf(id);
+  if (at() < 0 || at() + step === queue.ids.length) await extend();
+  return at() < 0 ? undefined : queue.ids[at() + step];
+}
+
+export function insertAfter(id, newId) {
+  if (queue.ids.includes(id)) queue.ids.splice(queue.ids.indexOf(id) + 1, 0, newId);
+}
+
+export function drop(id) {
+  queue.ids = queue.ids.filter((each) => each !== id);
+}
+
+/** Opens the most doubtful song that has yet to be reviewed. */
+export async function startReview(filters = {}) {
+  const search = { ...filters, show: "unreviewed", sort: "doubtful", offset: 0 };
+  const { songs } = await get("songs", search);
+  if (!songs.length) throw new Error("Every song here has been reviewed.");
+  setQueue(songs, "Back", search);
+  location.hash = `#/song/${songs[0].id}`;
+}

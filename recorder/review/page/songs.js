@@ -1,0 +1,172 @@
+// Songs: search, filter, sort, and act on one or several.
+
+import * as actions from "./actions.js";
+import { api, get, latest, url } from "./api.js";
+import { bin } from "./bin.js";
+import { button, fill, h, select } from "./dom.js";
+import { badges, confidence, empty, firstSteps } from "./parts.js";
+import { playButton, playChorus, playEdge, toggleEntry } from "./player.js";
+import { setQueue, startReview } from "./queue.js";
+import { bylineOf, counted, minutes, startOf, titleOf, when } from "./words.js";
+
+const PAGE = 50;
+const TYPING_MS = 150;
+const SHOWS = { all: "All", unreviewed: "To review", reviewed: "Reviewed", starred: "Starred", partial: "Partial", deleted: "Deleted" };
+const SORTS = {
+  newest: "Newest first",
+  oldest: "Oldest first",
+  doubtful: "Doubtful cuts first",
+  title: "By title",
+  artist: "By artist",
+  longest: "Longest first",
+  plays: "Most played",
+};
+
+let cursor; // a song's id; it outlasts the view, so that coming back finds the place
+
+export function songs(page, signal, params) {
+  const search = { q: "", station: "", show: "all", sort: "newest", ...params, offset: Number(params.offset) || 0 };
+  const ticked = new Map();
+  let [rows, total, library, typing, drawn] = [[], 0];
+  const current = () => rows.find((song) => song.id === cursor);
+  const targets = () => (ticked.size ? [...ticked.values()] : [current()].filter(Boolean));
+
+  const box = h("input", { type: "search", value: search.q, maxlength: 200, placeholder: "Search titles, artists and stations", "aria-label": "Search" });
+  box.addEventListener("input", () => {
+    clearTimeout(typing);
+    typing = setTimeout(() => change({ q: box.value }), TYPING_MS);
+  });
+  box.addEventListener("keydown", (event) => ["Enter", "Escape", "ArrowDown"].includes(event.key) && (event.preventDefault(), box.blur()));
+  const [title, menus, head, list, foot, extra] = [h(".row"), h(".row.filters"), h(".row.songs-head"), h("ul"), h("div"), h(".stack")];
+  const all = h(".stack", title, h(".row.filters", box, menus), h(".card", head, list, foot), extra);
+
+  const refresh = latest(
+    () => Promise.all([get("library"), get("songs", { ...search, limit: PAGE })]),
+    (answers) => {
+      if (drawn === (drawn = JSON.stringify([search, answers]))) return;
+      const index = Math.max(rows.indexOf(current()), 0);
+      [library, { songs: rows, total }] = answers;
+      if (library.latest_at == null) return fill(page, firstSteps(library));
+      if (!rows.length && search.offset) return change({ offset: Math.max(Math.ceil(total / PAGE) - 1, 0) * PAGE });
+      if (!current()) cursor = rows[Math.min(index, rows.length - 1)]?.id;
+      for (const song of rows) if (ticked.has(song.id)) ticked.set(song.id, song);
+      if (!all.isConnected) fill(page, all);
+      draw();
+    },
+  );
+
+  async function change(values) {
+    if (signal.aborted) return;
+    if (!("offset" in values)) ticked.clear();
+    Object.assign(search, { offset: 0 }, values);
+    history.replaceState(null, "", url("#/songs", { ...search, offset: search.offset || null }));
+    [rows, cursor, drawn] = [[]];
+    await refresh();
+    scrollTo(0, 0);
+  }
+
+  function draw() {
+    const { q, station } = search;
+    const exporting = { title: "Reviewed cuts as audio with Audacity label tracks, for fmrec evaluate and fmrec train" };
+    fill(title, h("h1.grow", "Songs"),
+      library.songs > library.unreviewed && button("", "download", "Export labels", () => actions.fetchFile(api("labels.zip")), exporting),
+      library.unreviewed > 0 && button(".primary", "check", "Review", () => startReview({ q, station })));
+    const stations = [["", "All stations"], ...library.stations.map((name) => [name, name])];
+    fill(menus, stations.length > 2 && select("Station", stations, station, (name) => change({ station: name })),
+      select("Order", Object.entries(SORTS), search.sort, (sort) => change({ sort })));
+    fill(list, rows.map(row));
+    drawHead();
+    const turn = (iconName, label, offset) => button(".bare", iconName, label, () => change({ offset }), { disabled: offset < 0 || offset >= total });
+    const range = `${(search.offset + 1).toLocaleString()}–${(search.offset + rows.length).toLocaleString()} of ${counted(total, "song")}`;
+    fill(foot, rows.length
+      ? h(".row.pages", h("span.soft", range), turn("back", "Previous page", search.offset - PAGE), turn("forward", "Next page", search.offset + PAGE))
+      : nothing(search));
+    extra.hidden = search.show !== "deleted";
+    if (!extra.hidden) bin(extra, library);
+  }
+
+  function drawHead() {
+    const every = rows.length > 0 && rows.every((song) => ticked.has(song.id));
+    const tickAll = h("input", { type: "checkbox", checked: every, "aria-label": "Select this page", "data-focus": "all", onchange: () => tick(rows, !every) });
+    tickAll.indeterminate = ticked.size > 0 && !every;
+    const tab = ([show, text]) => button(".quiet", null, text, () => change({ show }), { "aria-pressed": search.show === show });
+    const tool = (iconName, label, action) => button(".quiet", iconName, label, () => onTargets(action));
+    const tools = search.show === "deleted"
+      ? [tool("undo", "Restore", actions.restore)]
+      : [tool("check", "Accept", actions.accept), tool("star", "Star", actions.star), tool("download", "Download", actions.download),
+         tool("trash", "Delete", actions.discard), tool("block", "Never save again", actions.block)];
+    fill(head, tickAll, ticked.size ? [h("b.count", `${ticked.size}`), h(".tabs.bulk", tools)] : h(".tabs", Object.entries(SHOWS).map(tab)));
+  }
+
+  function row(song) {
+    const aired = when(startOf(song));
+    const ends = search.show === "deleted"
+      ? button(".quiet.bare", "undo", "Restore", () => actions.restore([song]))
+      : [song.chorus_start_s != null && button(".quiet.bare", "chorus", "Hear the chorus", () => playChorus(song), { key: "C", "data-focus": `chorus ${song.id}` }),
+         button(".quiet.bare", "star", "Star", () => actions.star([song]), { key: "F", "aria-pressed": song.starred, "data-focus": `star ${song.id}` })];
+    const point = () => moveTo(song, false);
+    return h("li.song-row", { "data-id": song.id, "aria-current": song.id === cursor, onclick: point, onfocusin: point },
+      h("input", { type: "checkbox", checked: ticked.has(song.id), "aria-label": `Select ${titleOf(song)}`, onchange: ({ target }) => tick([song], target.checked) }),
+      playButton(song),
+      h("a.name", { href: `#/song/${song.id}`, onclick: remember }, h("b.clip", titleOf(song)),
+        h("span.clip.soft.small", bylineOf(song), h("span.brief", ` · ${aired} · ${minutes(song.duration_s)}`))),
+      h(".row.badges", badges(song)),
+      h("span.aired.soft.small", h("span.clip", aired), song.artist && h("span.clip", song.station)),
+      h("span.length.soft", minutes(song.file_end_s - song.file_start_s)), confidence(song), h("span.ends", ends));
+  }
+
+  function tick(some, on) {
+    for (const song of some) on ? ticked.set(song.id, song) : ticked.delete(song.id);
+    for (const item of list.children) item.firstChild.checked = ticked.has(Number(item.dataset.id));
+    drawHead();
+  }
+
+  function moveTo(song, scroll = true) {
+    cursor = song.id;
+    for (const item of list.children) item.ariaCurrent = Number(item.dataset.id) === cursor;
+    if (scroll) list.children[rows.indexOf(song)].scrollIntoView({ block: "nearest" });
+  }
+
+  async function move(step) {
+    const [next, offset] = [rows[rows.indexOf(current()) + step], search.offset + step * PAGE];
+    if (next) return moveTo(next);
+    if (offset < 0 || offset >= total) return;
+    await change({ offset });
+    if (step < 0) moveTo(rows.at(-1));
+  }
+
+  function onTargets(action, advance) {
+    const some = targets();
+    const next = rows[rows.indexOf(current()) + 1];
+    if (ticked.size) tick(some, false);
+    else if (advance && next) moveTo(next);
+    return some.length && action(some);
+  }
+
+  const remember = () => setQueue(rows, "Songs", { ...search });
+  const onCurrent = (action) => () => current() && action(current());
+  const keys = {
+    next: () => move(1),
+    previous: () => move(-1),
+    play: onCurrent(toggleEntry),
+    start: onCurrent((song) => playEdge(song, "start")),
+    end: onCurrent((song) => playEdge(song, "end")),
+    chorus: onCurrent(playChorus),
+    enter: onCurrent((song) => (remember(), (location.hash = `#/song/${song.id}`))),
+    rename: onCurrent(actions.rename),
+    mark: onCurrent((song) => tick([song], !ticked.has(song.id))),
+    escape: () => tick([...ticked.values()], false),
+    accept: () => onTargets(actions.accept, true),
+    delete: () => onTargets(actions.discard, true),
+    star: () => onTargets(actions.star),
+    search: () => box.select(),
+  };
+  return { title: "Songs", refresh, keys, follows: true };
+}
+
+function nothing({ q, show }) {
+  if (q) return empty("note", "No song matches", h("p", "Try fewer words, or another list."));
+  if (show === "unreviewed") return empty("check", "Everything has been reviewed");
+  if (show !== "all") return empty("note", `No ${show} songs`);
+  return empty("note", "No songs yet", h("p", "If one was passed over, find it under ", h("a", { href: "#/day" }, "Day"), " and rescue it."));
+}

@@ -1,0 +1,46 @@
+"""A take's sound as the page hears it: as it aired, or with one song's mended ends laid in."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from recorder.library import log, mend, sound
+from recorder.library.audiofile import Pcm
+from recorder.library.library import Library
+from recorder.library.takes import Take
+from recorder.library.tape import SoundGoneError
+
+Span = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Reader:
+    library: Library
+    take: Take
+    song: log.Entry | None = None
+
+    @property
+    def mended(self) -> dict[str, Span]:
+        """What came from other airings, by the end that it mends."""
+        joins = mend.present(self.song).items() if self.song else ()
+        return {side: (min(j.reach, j.at), max(j.reach, j.at)) for side, j in joins}
+
+    def available(self, start: int, end: int) -> list[Span]:
+        """The ranges that `read` can give. Nothing lies beyond a mended end."""
+        mended = self.mended
+        start = max(start, mended["start"][0]) if "start" in mended else start
+        end = min(end, mended["end"][1]) if "end" in mended else end
+        spans = [(max(first, start), min(last, end)) for first, last in mended.values()]
+        ranges: list[Span] = []
+        for first, last in sorted([*spans, *sound.available(self.library, self.take, start, end)]):
+            if ranges and first <= ranges[-1][1]:
+                ranges[-1] = ranges[-1][0], max(ranges[-1][1], last)
+            elif first < last:
+                ranges.append((first, last))
+        return ranges
+
+    def read(self, start: int, end: int) -> Iterator[Pcm]:
+        if not (self.song and self.mended):
+            return sound.read_sound(self.library, self.take, start, end)
+        if start < end and self.available(start, end) != [(start, end)]:
+            raise SoundGoneError("That sound is no longer on tape.")
+        return sound.song_sound(self.library, self.take, self.song, start, end)
