@@ -43,7 +43,10 @@ class _Reel(NamedTuple):
 
 
 def free_bytes(root: Path) -> int:
-    return shutil.disk_usage(_nearest_existing(root)).free
+    try:
+        return shutil.disk_usage(root).free
+    except OSError:
+        return shutil.disk_usage(_nearest_existing(root)).free
 
 
 def floor_bytes(root: Path, min_free_gb: float | None) -> float:

@@ -31,6 +31,7 @@ class TapeWriter:
         self._reel = REEL_S * take.rate
         self._writer: AudioWriter | None = None
         self._held: list[Pcm] = []  # the open reel, in case it has to be written again
+        self._listed = False  # whether the open reel's name has reached the disk
         self._synced = time.monotonic()
 
     def write(self, samples: Pcm, start: int) -> None:
@@ -70,6 +71,7 @@ class TapeWriter:
 
     def _open_reel(self) -> AudioWriter:
         self._path.parent.mkdir(parents=True, exist_ok=True)
+        self._listed = False
         # What survives of a reel that failed stays until its replacement holds as much.
         path = self._path.with_suffix(".new") if self._held else self._path
         writer = AudioWriter(path, "flac", self._take.rate, self._take.channels, live=True)
@@ -90,7 +92,9 @@ class TapeWriter:
 
     def _sync(self) -> None:
         sync(self._path)
-        sync(self._path.parent)
+        if not self._listed:
+            sync(self._path.parent)
+            self._listed = True
         self._synced = time.monotonic()
 
 

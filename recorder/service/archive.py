@@ -18,6 +18,7 @@ from recorder.library.library import Library
 from recorder.library.takes import Take
 from recorder.library.tape import SoundGoneError, read_tape
 from recorder.service.listener import Decision
+from recorder.service.stop import Stop
 from recorder.settings.schema import Settings
 from recorder.words import minutes
 
@@ -34,6 +35,7 @@ class Archive:
     settings: Settings
     beat: Callable[[], None]  # called at every block of a long job
     on_song: Callable[[log.Entry], None]
+    stop: Stop
 
     def decide(self, library: Library, take: Take, decision: Decision) -> None:
         if decision.end <= decision.start or decision.end <= takes.unfinished(library).get(take, 0):
@@ -55,7 +57,9 @@ class Archive:
                 mono: list[Floats] = []
                 blocks = self._blocks(library, take, decision, mono)
                 size = songs.write_song(library.root / file, take, blocks)
-                columns = _song_columns(library, take, decision) | _chorus_columns(mono)
+                columns = _song_columns(library, take, decision)
+                if not self.stop.pressing:  # the seconds that are left are for the songs
+                    columns |= _chorus_columns(mono)
                 with library.transaction():
                     entry_id = _add(library, take, decision, file=file, bytes=size, **columns)
                     log.update(library, entry_id, song_id=entry_id)
@@ -92,7 +96,7 @@ class Archive:
         downmix = Downmix(take.rate, take.channels)
         for block in read_tape(library.root, take, decision.start, decision.end):
             self.beat()
-            if sum(map(len, mono)) < CHORUS_SEARCH_S * RATE:
+            if sum(map(len, mono)) < CHORUS_SEARCH_S * RATE and not self.stop.pressing:
                 mono.append(downmix.push(block).astype(np.float16))
             yield block
 

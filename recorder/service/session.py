@@ -51,7 +51,7 @@ class Session:
         self.settings, self.model, self.watcher, self.stop = settings, model, watcher, stop
         self.library = Library(settings.library)
         self.worker = Worker(settings.library)
-        self.archive = Archive(settings, self.worker.beat, watcher.saved)
+        self.archive = Archive(settings, self.worker.beat, watcher.saved, stop)
         self.waited_at: float | None = None  # when the disk last held the recording up (monotonic)
         self.locks: list[Lock] = []  # of takes that the worker has yet to finish
         self._limits = disk.Limits(

@@ -23,6 +23,7 @@ class Stop:
 
     @property
     def pressing(self) -> bool:
+        """Whether there is time left only for saving songs."""
         return time.monotonic() > self._requested_at + DRAIN_S
 
     def request(self, *_: object) -> None:
