@@ -1,6 +1,5 @@
 """`fmrec classify`"""
 
-import sys
 from collections import Counter
 from pathlib import Path
 from typing import Annotated
@@ -27,9 +26,11 @@ def classify(
     loaded, results = load_model(model or "radio"), []
     for file in files:
         try:
-            labels = classify_stream(loaded, read_mono(file))
+            labels = classify_stream(
+                loaded, read_mono(file, on_notice=options.warn, keep_hum=False)
+            )
         except RecorderError as error:
-            print(f"fmrec: {printable(str(error))}", file=sys.stderr)
+            options.warn(str(error))
             continue
         results.append({"file": str(file), "frame_s": FRAME_S, "labels": labels})
         if not as_json:

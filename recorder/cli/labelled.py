@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from recorder.cli import options
 from recorder.errors import RecorderError
-from recorder.words import counted, printable
+from recorder.words import counted
 
 if TYPE_CHECKING:
     from recorder.lab.material import Recording
@@ -41,16 +42,14 @@ def for_each_recording(paths: list[Path], title: str, use: Callable[[Recording],
 
     recordings, unlabelled = find_recordings(paths)
     if unlabelled:
-        _warn(f"left out {counted(len(unlabelled), 'file')} with no label, such as {unlabelled[0]}")
+        options.warn(
+            f"left out {counted(len(unlabelled), 'file')} with no label, such as {unlabelled[0]}"
+        )
     failures = 0
     for recording in track(recordings, title):
         try:
             use(recording)
         except RecorderError as error:
             failures += 1
-            _warn(str(error))
+            options.warn(str(error))
     return not failures
-
-
-def _warn(message: str) -> None:
-    print(f"fmrec: {printable(message)}", file=sys.stderr)

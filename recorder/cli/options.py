@@ -3,11 +3,14 @@
 import json
 import os
 import sys
+import sys
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
+from recorder.words import printable
 
 M_ARENA_MAX = -8  # from malloc.h
 
@@ -48,6 +51,10 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 def print_json(value: Any) -> None:
     print(json.dumps(value, allow_nan=False))
+
+
+def warn(message: str) -> None:
+    print(f"fmrec: {printable(message)}", file=sys.stderr)
 
 
 def single_threaded() -> None:

@@ -91,7 +91,7 @@ def grade(songs: list[Span], cuts: list[Span], tolerance_s: float) -> list[tuple
 
 
 def _analyse(path: Path, analyser: Analyser) -> Iterator[tuple[Frames, list[Stretch]]]:
-    yield from map(analyser.push, read_mono(path))
+    yield from map(analyser.push, read_mono(path, keep_hum=False))
     yield analyser.finish()
 
 
