@@ -3,7 +3,6 @@
 import json
 import os
 import sys
-import sys
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
