@@ -155,8 +155,9 @@ def _song_columns(library: Library, take: Take, decision: Decision) -> dict[str,
 
 
 def _chorus_columns(mono: list[Floats]) -> dict[str, float]:
+    """Empties `mono` as it goes, so that the search can use that memory."""
     try:
-        chorus = find_chorus(block.astype(np.float32) for block in mono)
+        chorus = find_chorus(mono.pop(0).astype(np.float32) for _ in range(len(mono)))
     except np.linalg.LinAlgError:  # no sound is so odd that its song should be lost for this
         return {}
     if chorus is None:

@@ -192,3 +192,18 @@ def test_the_status_shows_the_signal_and_what_is_wrong_with_it(studio):
         > 150
     )
     assert "no signal" in silent.warnings["no_signal"]
+
+
+def test_a_stop_saves_the_song_rather_than_work_through_a_long_queue(studio, monkeypatch):
+    monkeypatch.setattr(stop_module, "DRAIN_S", 0)
+    monkeypatch.setattr(stop_module, "GRACE_S", 60)
+    stop, events = Stop(), blocks(programme())
+
+    def request_with_sound_queued():
+        stop.callback = None  # the source goes on yielding, as one with a full queue does
+        stop.request()
+
+    studio.record(*events[:60], request_with_sound_queued, *events[60:], stop=stop)
+    [song] = studio.songs()
+    assert (song.partial, song.end_sample) == (True, 30.5 * RATE)
+    studio.assert_in_order()
