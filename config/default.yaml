@@ -36,6 +36,28 @@ profile: auto
 # The songs' format: flac, wav, mp3 or opus.
 format: flac
 
+# Where a song goes under songs/. The fields are {name}, {artist}, {title}, {station}, {date},
+# {time}, {year} and {song_id}. {name} is "Artist - Title", or else the station and the time.
+name_pattern: "{station}/{date}/{name}"
+
+# Of a song that is played again: best keeps one copy, mended from all its airings; all keeps each.
+keep: best
+
+# Whether to trim off short sounds that keep recurring beside different songs.
+learn_idents: true
+
+# A program that prints the station's titles, as plain lines or as redsea's RDS JSON.
+title_command:
+
+# With an application key from acoustid.org, songs that have no title are looked up there.
+acoustid:
+  key:
+  url: https://api.acoustid.org/v2/
+
+# A program to run after each saved song, without a shell. Its arguments may hold {path} and the
+# fields of name_pattern. For example: notify-send -- "New song" "{name}"
+after_save:
+
 # Everything that was on the air is kept for a while, so that you can hear it and rescue it.
 tape:
   keep_hours: 48
@@ -54,6 +76,7 @@ disk:
 profiles: {}
 
 # Several stations, each recorded by its own `fmrec run --station NAME`. A station may set any
-# key above but library, station, tape and disk.
+# key above but library, station, name_pattern, keep, learn_idents, acoustid, after_save, tape and
+# disk.
 # For example: {jazz: {source: USB Audio}, night: {source: "https://radio.example/live"}}
 stations: {}

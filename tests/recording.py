@@ -33,6 +33,8 @@ PIPED = ("--source", "-", "--rate", str(RATE), "--channels", "1")
 # Songs of 12 s or more, so that a test needs a minute of sound instead of ten. The paper's cutter
 # follows rules, so it copes with them; the default one has learnt what real songs are like.
 SHORT_SONGS = {"model": "paper", "profile": "pop", "profiles": {"pop": {"min_song_s": 12}}}
+# The programmes play one song again and again, between the same words.
+AS_AIRED = {"keep": "all", "learn_idents": False}
 TOLERANCE_S = 3  # these tests are of the service, not of how well edges are placed
 
 
@@ -103,7 +105,9 @@ class Studio:
         self.configure(**settings)
 
     def configure(self, **settings):
-        self.config.write_text(yaml.safe_dump({"library": "library"} | SHORT_SONGS | settings))
+        self.config.write_text(
+            yaml.safe_dump({"library": "library"} | SHORT_SONGS | AS_AIRED | settings)
+        )
 
     def record(self, *events, live=False, stop=None):
         """Run the recorder in this process, on scripted events."""

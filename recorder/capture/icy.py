@@ -46,7 +46,7 @@ class Unweaver:
 
 def parse_title(block: bytes, charset: str | None = None) -> str | None:
     match = _TITLE.search(block.rstrip(b"\0"))
-    return tidy_title(_decode(match[1], charset)) if match else None
+    return tidy_title(decode_title(match[1], charset)) if match else None
 
 
 def tidy_title(text: str) -> str:
@@ -62,7 +62,7 @@ def check_charset(charset: str) -> None:
         ) from error
 
 
-def _decode(raw: bytes, charset: str | None) -> str:
+def decode_title(raw: bytes, charset: str | None) -> str:
     """No charset is declared: try the user's, then UTF-8, which other text is rarely valid as."""
     if charset:
         with suppress(UnicodeError):

@@ -22,21 +22,25 @@ if TYPE_CHECKING:
 STATUSES = ("kept", "repeat", "rejected")
 DISPUTED = 0.5  # the table points out a stretch when the wavelet rule disagrees on most of it
 
+DayOption = Annotated[
+    str | None, typer.Option("--date", metavar="DAY", help="2026-03-01, today or yesterday.")
+]
+SinceOption = Annotated[
+    str | None, typer.Option(metavar="WHEN", help="From this day, or 2026-03-01T18:00.")
+]
+UntilOption = Annotated[
+    str | None, typer.Option(metavar="WHEN", help="To the end of this day, or to this time.")
+]
+
 
 def log(
     station: options.StationOption = None,
     status: Annotated[
         str | None, typer.Option(metavar="S", help="Only kept, repeat or rejected.")
     ] = None,
-    day: Annotated[
-        str | None, typer.Option("--date", metavar="DAY", help="2026-03-01, today or yesterday.")
-    ] = None,
-    since: Annotated[
-        str | None, typer.Option(metavar="WHEN", help="From this day, or 2026-03-01T18:00.")
-    ] = None,
-    until: Annotated[
-        str | None, typer.Option(metavar="WHEN", help="To the end of this day, or to this time.")
-    ] = None,
+    day: DayOption = None,
+    since: SinceOption = None,
+    until: UntilOption = None,
     last: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Only the latest N rows.")
     ] = None,
@@ -57,15 +61,14 @@ def log(
         raise RecorderError(f"--status: choose from {', '.join(STATUSES)}, not {status!r}.")
     if as_json and as_csv:
         raise RecorderError("Choose either --json or --csv.")
-    starts = [_span(flag, text)[0] for flag, text in (("date", day), ("since", since)) if text]
-    ends = [_span(flag, text)[1] for flag, text in (("date", day), ("until", until)) if text]
+    first, latest = period(day, since, until)
     with Library(find_library(config, library), create=False) as opened:
         rows: Iterable[Entry] = entries(
             opened,
             station=station and printable(station),
             status=status and status.lower(),
-            since=max(starts, default=None),
-            until=min(ends, default=None),
+            since=first,
+            until=latest,
             newest_first=last is not None,
         )
         if last:
@@ -111,10 +114,14 @@ def print_table(rows: Iterable[Entry], *, diagnostics: bool = False) -> None:
 
 
 def _remarks(entry: Entry) -> str:
+    from recorder.library.mend import joins
+
     name = " - ".join(filter(None, [entry.artist, entry.title]))
     disputed = (entry.wavelet_disagreement or 0) > DISPUTED
     notes = [
         entry.detail,
+        f"song {entry.song_id}, {entry.plays} plays" if (entry.plays or 0) > 1 else None,
+        *(f"{side} mended from {join.entry_id}" for side, join in joins(entry).items()),
         "the file was moved or deleted" if entry.missing else None,
         f"file removed: {entry.removed}" if entry.removed else None,
         f"the wavelet rule hears {entry.wavelet_label}" if disputed else None,
@@ -154,9 +161,18 @@ def _print_csv(rows: Iterable[Entry]) -> None:
 def _inert(value: Any) -> Any:
     """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
     if not isinstance(value, str):
-        return value
+        return json.dumps(value) if isinstance(value, dict) else value
     text = printable(value)
     return f"'{text}" if text.lstrip().startswith(tuple("=+-@\uff1d\uff0b\uff0d\uff20")) else text
+
+
+def period(
+    day: str | None, since: str | None, until: str | None
+) -> tuple[float | None, float | None]:
+    """The times between which all three flags hold."""
+    starts = [_span(flag, text)[0] for flag, text in (("date", day), ("since", since)) if text]
+    ends = [_span(flag, text)[1] for flag, text in (("date", day), ("until", until)) if text]
+    return max(starts, default=None), min(ends, default=None)
 
 
 def _span(flag: str, text: str) -> tuple[float, float]:

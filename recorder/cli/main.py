@@ -15,6 +15,8 @@ from recorder.cli import (
     devices,
     doctor,
     evaluate,
+    export,
+    find,
     log,
     run,
     serve,
@@ -35,6 +37,8 @@ app.command()(run.run)
 app.command()(split.split)
 app.command()(log.log)
 app.command()(serve.serve)
+app.command()(find.find)
+app.command()(export.export)
 app.command()(status.status)
 app.command()(config.config)
 app.command()(devices.devices)

@@ -87,6 +87,11 @@ def sweep(library: Library, limits: Limits, *, now: float | None = None) -> None
             break
         reel.path(root, MARGINS).unlink(missing_ok=True)
 
+    for (file,) in library.db.execute("SELECT file FROM replaced ORDER BY id").fetchall():
+        if free_bytes(root) >= wanted:
+            break
+        (root / file).unlink(missing_ok=True)
+
     for kind in (TAPE, MARGINS):
         for folder in _take_folders(root / kind):
             # A take that began during this sweep has a folder that is empty for a moment.

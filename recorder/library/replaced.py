@@ -58,12 +58,17 @@ def get(library: Library, copy_id: int) -> Replaced | None:
     return next(iter(_select(library, "id = ?", copy_id)), None)
 
 
-def expire(library: Library, now: float) -> None:
+def remove(library: Library, copy_id: int) -> None:
     with library.transaction() as db:
-        old = db.execute("SELECT id, file FROM replaced WHERE at < ?", (now - KEEP_S,)).fetchall()
-        for copy_id, file in old:
+        for (file,) in db.execute("SELECT file FROM replaced WHERE id = ?", (copy_id,)).fetchall():
             db.execute("DELETE FROM replaced WHERE id = ?", (copy_id,))
             songs.discard(library, file)
+
+
+def expire(library: Library, now: float) -> None:
+    old = library.db.execute("SELECT id FROM replaced WHERE at < ?", (now - KEEP_S,)).fetchall()
+    for (copy_id,) in old:
+        remove(library, copy_id)
 
 
 def _select(library: Library, test: str, value: int) -> list[Replaced]:

@@ -51,33 +51,8 @@ def song_sound(
     library: Library, take: Take, entry: log.Entry, start: int, end: int
 ) -> Iterator[Pcm]:
     """Like `read_sound`, but beyond a mended song's joins, what its file holds there."""
-    return _spliced(library, take, entry, mend.joins(entry), start, end)
-
-
-def recut_sound(
-    library: Library, take: Take, entry: log.Entry, start: int, end: int
-) -> tuple[Iterator[Pcm], str | None]:
-    """The sound of a song with new edges, and its `mend` column. An unmoved edge stays mended."""
-    unmoved = {"start": start == entry.start_sample, "end": end == entry.end_sample}
-    joins = {
-        side: join
-        for side, join in mend.joins(entry).items()
-        if entry.path and unmoved[side] and start <= join.at <= end
-    }
-    first = joins["start"].reach if "start" in joins else start
-    last = joins["end"].reach if "end" in joins else end
-    return _spliced(library, take, entry, joins, first, last), mend.column(joins)
-
-
-def _spliced(
-    library: Library,
-    take: Take,
-    entry: log.Entry,
-    joins: dict[str, mend.Join],
-    start: int,
-    end: int,
-) -> Iterator[Pcm]:
-    if not (joins and entry.path):
+    joins = mend.joins(entry)
+    if not (joins and entry.path and library.holds(entry.path)):
         return read_sound(library, take, start, end)
     first = mend.file_span(entry)[0]
     if "start" in joins and start < first:
@@ -99,20 +74,19 @@ def is_exact(library: Library, take: Take, start: int, end: int) -> bool:
 
 def _pieces(library: Library, take: Take, start: int, end: int) -> list[_Piece]:
     size = REEL_S * take.rate
-    songs = list(
-        log.select(
-            library,
-            "WHERE take_id = ? AND start_sample < ? AND end_sample > ? AND file IS NOT NULL",
-            [take.id, end, start],
-        )
+    rows = log.select(
+        library,
+        "WHERE take_id = ? AND start_sample < ? AND end_sample > ? AND file IS NOT NULL",
+        [take.id, end, start],
     )
+    songs = [_in_file(row) for row in rows if row.path and library.holds(row.path)]
     cuts = [cut for cut in offcuts(library.root, take) if cut.start < end and cut.end > start]
     pieces: list[_Piece] = []
     while start < end:
         number = start // size
         stop = min((number + 1) * size, end)
         reel_end = number * size + _reel_length(library.root, take, number)
-        song = next((s for s in songs if s.path and s.start_sample <= start < s.end_sample), None)
+        song = next((s for s in songs if s.start <= start < s.end), None)
         cut = next((cut for cut in cuts if cut.start <= start < cut.end), None)
         stop = min([stop, *(cut.start for cut in cuts if cut.start > start)])
         if start < reel_end:
@@ -120,15 +94,20 @@ def _pieces(library: Library, take: Take, start: int, end: int) -> list[_Piece]:
         elif cut:  # before the song, because it isn't faded
             piece = _Piece(start, min(stop, cut.end), cut.path, cut.start)
         elif song:
-            piece = _Piece(start, min(stop, song.end_sample), song.path, mend.file_span(song)[0])
+            piece = _Piece(start, min(stop, song.end), song.song, song.song_start)
         else:
-            start = min([stop, *(s.start_sample for s in songs if s.start_sample > start)])
+            start = min([stop, *(s.start for s in songs if s.start > start)])
             continue
         if pieces and (pieces[-1].end, pieces[-1].song) == (start, piece.song):
             piece = _Piece(pieces.pop().start, piece.end, piece.song, piece.song_start)
         pieces.append(piece)
         start = piece.end
     return pieces
+
+
+def _in_file(song: log.Entry) -> _Piece:
+    first, last = mend.file_span(song)  # a mend may also have shortened it
+    return _Piece(max(first, song.start_sample), min(last, song.end_sample), song.path, first)
 
 
 def _reel_length(root: Path, take: Take, number: int) -> int:

@@ -3,8 +3,10 @@
 import logging
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -13,10 +15,12 @@ from recorder.capture.mono import Downmix
 from recorder.capture.source import Pcm
 from recorder.dsp.chorus import find_chorus
 from recorder.dsp.units import RATE, Floats
-from recorder.library import disk, log, songs, takes, traces
+from recorder.library import disk, log, songs, takes, traces, undo
 from recorder.library.library import Library
 from recorder.library.takes import Take
 from recorder.library.tape import SoundGoneError, read_tape
+from recorder.repeats import curator, playlists, todo
+from recorder.repeats.trimming import IDENT
 from recorder.service.listener import Decision
 from recorder.service.stop import Stop
 from recorder.settings.schema import Settings
@@ -26,6 +30,10 @@ logger = logging.getLogger(__name__)
 
 # A chorus comes round well within this, and the search grows with the square of the length.
 CHORUS_SEARCH_S = 480
+
+
+class _Postponed(Exception):
+    """The recorder is stopping, and the seconds that are left are for saving songs."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +50,7 @@ class Archive:
             return
         if earlier := self._logged_before(library, take, decision):
             takes.decide(library, take, decision.end)
-            if decision.stretch.kept:
+            if decision.stretch.kept and earlier.status != "rejected":
                 self.on_song(earlier)
         elif decision.stretch.kept:
             self._keep(library, take, decision)
@@ -62,15 +70,34 @@ class Archive:
                     columns |= _chorus_columns(mono)
                 with library.transaction():
                     entry_id = _add(library, take, decision, file=file, bytes=size, **columns)
-                    log.update(library, entry_id, song_id=entry_id)
+                    log.update(library, entry_id, song_id=entry_id, plays=1)
+                    todo.add(library, "new", entry_id)
         except SoundGoneError:
             logger.error("A song was lost: its tape was deleted or damaged before it was saved.")
             self._reject(library, take, decision, "tape lost")
             return
+        self.curate(library)
         if song := log.get(library, entry_id):
             length = minutes(song.duration_s) + (", partial" if song.partial else "")
-            logger.info("Saved %s (%s)", song.path, length)
+            if song.status == "rejected":
+                logger.info("Passed over a song (%s): %s", length, song.reason)
+                return
+            copy = playlists.copy_of(library, song)
+            logger.info(
+                "%s %s (%s)", "Saved" if song.file else "Heard again", (copy or song).path, length
+            )
             self.on_song(song)
+
+    def curate(self, library: Library) -> None:
+        """Know, mend, name and tag what has been saved. What is left waits for the next start."""
+
+        def beat() -> None:
+            self.beat()
+            if self.stop.pressing:
+                raise _Postponed
+
+        with suppress(_Postponed):
+            curator.settle(library, self.settings, beat)
 
     def _reject(self, library: Library, take: Take, decision: Decision, reason: str) -> None:
         _add(library, take, decision, status="rejected", reason=reason)
@@ -83,9 +110,12 @@ class Archive:
         if (quota_gb := self.settings.disk.quota_gb) is not None:
             for song in disk.enforce_quota(library, quota_gb * disk.GB):
                 logger.info("Deleted %s to stay within the quota", song.path)
+                todo.add(library, "refresh", song.id)  # its playlists
+            self.curate(library)
 
     def forget(self, library: Library) -> None:
-        """Drop the frames of what can no longer be heard."""
+        """Drop the frames of what can no longer be heard, and edits too old to undo."""
+        undo.tidy(library)
         tape = self.settings.tape
         disk.drop_traces(library, time.time() - max(tape.keep_hours, tape.margin_days * 24) * 3600)
 
@@ -104,17 +134,27 @@ class Archive:
         """The same cut of the same file, unless its song has to be written again."""
         if take.origin is None:
             return None
-        for entry in log.select(
-            library,
-            "WHERE take_id IN (SELECT id FROM takes WHERE origin = ? AND station = ?) "
-            "AND start_sample = ? AND end_sample = ?",
-            [take.origin, take.station, decision.start, decision.end],
-        ):
-            if not decision.stretch.kept or (
-                entry.path and entry.path.suffix == f".{self.settings.format}"
-            ):
-                return entry
+        rows = list(
+            log.select(
+                library,
+                "WHERE take_id IN (SELECT id FROM takes WHERE origin = ? AND station = ?) "
+                "AND start_sample >= ? AND end_sample <= ? ORDER BY take_id, start_sample",
+                [take.origin, take.station, decision.start, decision.end],
+            )
+        )
+        for _, group in groupby(rows, lambda row: row.take_id):
+            parts = list(group)
+            main = [row for row in parts if row.reason != IDENT]  # trimming divides a cut
+            span = (parts[0].start_sample, parts[-1].end_sample)
+            same = len(main) == 1 and span == (decision.start, decision.end)
+            if same and not (decision.stretch.kept and self._lacking(library, main[0])):
+                return main[0]
         return None
+
+    def _lacking(self, library: Library, entry: log.Entry) -> bool:
+        if self.settings.keep == "all" and entry.path:
+            return entry.path.suffix != f".{self.settings.format}"
+        return entry.reason != curator.BLOCKED and playlists.copy_of(library, entry) is None
 
 
 def log_gap(library: Library, take: Take, sample: int, cause: str, lost_s: float) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from recorder.capture.choose import open_source
 from recorder.capture.file import FileSource
 from recorder.capture.source import Source
+from recorder.capture.titles import Titled
 from recorder.classify.model import load_model
 from recorder.errors import RecorderError
 from recorder.library.disk import make_room_for_log
@@ -35,7 +36,11 @@ def run_station(
     model = load_model(settings.model)
 
     def opener() -> Source:
-        return source or _open(settings)
+        opened = source or _open(settings)
+        # A file is read faster than it plays, so a program's titles would fall anywhere in it.
+        if settings.title_command and not isinstance(opened, FileSource):
+            return Titled(opened, settings.title_command, settings.charset)
+        return opened
 
     is_file = isinstance(first := opener(), FileSource)
     feed = Scheduled(opener, () if is_file else settings.hours)

@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Protocol, Self, TypeVar
 
 from recorder.classify.model import Model
@@ -10,6 +11,7 @@ from recorder.library import disk
 from recorder.library.library import STORAGE_ERRORS, Library, explain
 from recorder.library.locks import Lock
 from recorder.library.log import Entry
+from recorder.repeats import errands
 from recorder.service.analysis import Analyser
 from recorder.service.archive import Archive
 from recorder.service.stop import Stop
@@ -51,7 +53,8 @@ class Session:
         self.settings, self.model, self.watcher, self.stop = settings, model, watcher, stop
         self.library = Library(settings.library)
         self.worker = Worker(settings.library)
-        self.archive = Archive(settings, self.worker.beat, watcher.saved, stop)
+        self._errands = Worker(settings.library) if errands.wanted(settings) else None
+        self.archive = Archive(settings, self.worker.beat, self._saved, stop)
         self.waited_at: float | None = None  # when the disk last held the recording up (monotonic)
         self.locks: list[Lock] = []  # of takes that the worker has yet to finish
         self._limits = disk.Limits(
@@ -64,6 +67,8 @@ class Session:
         self._swept_at = self._forgot_at = float("-inf")
 
     def __enter__(self) -> Self:
+        self.worker.submit(self.archive.curate)  # what the last run left
+        self.worker.submit(lambda _: self._send_errands())
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
@@ -71,10 +76,17 @@ class Session:
             if kind is not Cancelled:
                 self.catch_up(0)
                 self._sweep()
+            while (
+                kind is None and self._errands and self._errands.backlog and not self.stop.pressing
+            ):
+                self.pulse()
+                self._errands.wait(PAUSE_S)
         except Cancelled:
             logger.warning("Stopped with work left on tape. The next start will finish it.")
         finally:
             self.worker.close(JOIN_S)
+            if self._errands:
+                self._errands.close(JOIN_S / 2)
             self.library.db.close()
             for lock in self.locks:
                 lock.release()
@@ -121,6 +133,16 @@ class Session:
                 raise Cancelled
             self.pulse()
             time.sleep(PAUSE_S)
+
+    def _saved(self, song: Entry) -> None:
+        self.watcher.saved(song)
+        self._send_errands()
+
+    def _send_errands(self) -> None:
+        if self._errands and self._errands.backlog < 2:  # one that waits does all there is to do
+            self._errands.submit(
+                partial(errands.run, settings=self.settings, beat=self._errands.beat)
+            )
 
     def _has_room(self) -> bool:
         if disk.free_bytes(self.library.root) >= self._limits.floor_bytes:

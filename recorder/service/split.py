@@ -11,7 +11,8 @@ from recorder.capture.file import FileSource
 from recorder.capture.source import Block, Notice
 from recorder.classify.model import Model
 from recorder.errors import RecorderError
-from recorder.library.log import Entry
+from recorder.library import log
+from recorder.library.library import Library
 from recorder.service.listener import Decision, Listener
 from recorder.service.pipeline import record
 from recorder.service.recovery import file_origin, recover
@@ -63,6 +64,7 @@ class _Splitter:
         self._path, self._progress = path, progress
         self._length_s, self._done_s = _claimed_length_s(path), 0.0
         self._rate = 0
+        self._saved: list[int] = []
 
     def listen(self, settings: Settings, model: Model) -> None:
         listener = None
@@ -83,11 +85,15 @@ class _Splitter:
         with suppress(OSError):  # a recording is last written at its end
             started_at = max(self._path.stat().st_mtime - self._length_s, 0.0)
         origin = file_origin(self._path)
-        with Session(settings, model, self, Stop()) as session:
-            recover(session, origin)
-            session.catch_up(0)
-            source = FileSource(self._path, started_at=started_at)
-            record(source, session, lambda event, _: self._show(event), origin=origin)
+        try:
+            with Session(settings, model, self, Stop()) as session:
+                recover(session, origin)
+                session.catch_up(0)
+                source = FileSource(self._path, started_at=started_at)
+                record(source, session, lambda event, _: self._show(event), origin=origin)
+        finally:
+            if self._saved:
+                self._read_cuts(settings.library)
 
     def pulse(self, *, healthy: bool) -> None:
         pass
@@ -96,12 +102,16 @@ class _Splitter:
         if message:  # unlike the air, a file will still be there when the disk has been mended
             raise RecorderError(f"{self._path}: {message}")
 
-    def saved(self, song: Entry) -> None:
+    def saved(self, song: log.Entry) -> None:
         if self._rate:  # not one recovered from another file's tape
-            start_s = song.start_sample / self._rate
-            self.outcome.cuts.append(
-                Cut(start_s, song.end_sample / self._rate, song.partial, song.path)
-            )
+            self._saved.append(song.id)
+
+    def _read_cuts(self, root: Path) -> None:
+        """Only at the end, since a later airing may rename or replace an earlier one's file."""
+        with Library(root, create=False) as library:
+            for song in filter(None, (log.get(library, entry_id) for entry_id in self._saved)):
+                start_s, end_s = song.start_sample / self._rate, song.end_sample / self._rate
+                self.outcome.cuts.append(Cut(start_s, end_s, song.partial, song.path))
 
     def _show(self, event: Happening) -> None:
         if isinstance(event, Block):

@@ -16,7 +16,11 @@ if TYPE_CHECKING:
 
 APP = "fm-recorder"
 DEFAULTS = resources.CONFIG / "default.yaml"
-SHARED_KEYS = ("library", "station", "stations", "tape", "disk")  # a station can't set these
+# A station can't set these. Songs belong to the library, whichever station played them.
+SHARED_KEYS = (
+    *("library", "station", "stations", "tape", "disk"),
+    *("keep", "learn_idents", "name_pattern", "after_save", "acoustid"),
+)
 
 
 def user_file() -> Path:

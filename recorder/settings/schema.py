@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from recorder.capture.source import MAX_CHANNELS, MAX_RATE, MIN_RATE
+from recorder.library import pattern
 from recorder.segment.profiles import Profile
 from recorder.settings.hours import parse_spell
 
@@ -37,6 +38,16 @@ def _check_spell(text: str) -> str:
     return text
 
 
+def _check_argument(word: str) -> str:
+    return pattern.check(word, pattern.COMMAND_FIELDS)
+
+
+def _check_url(url: str) -> str:
+    if not url.startswith(("http://", "https://")):
+        raise ValueError("should start with https:// or http://")
+    return url
+
+
 def _words(value: Any) -> Any:
     # YAML reads the dash of `[rtl_fm, -]` as text, but a lone dash in a block list as a list.
     if isinstance(value, list):
@@ -46,6 +57,7 @@ def _words(value: Any) -> Any:
 
 Lowered = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
 Listed = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
+Argument = Annotated[str, AfterValidator(_check_argument)]
 Amount = Annotated[float, Field(ge=0, le=1e9)]
 
 
@@ -64,6 +76,11 @@ class DiskSettings(Group):
     quota_gb: Annotated[Amount, Field(gt=0)] | None  # nobody means "delete every song" by 0
 
 
+class AcoustidSettings(Group):
+    key: str | None
+    url: Annotated[str, AfterValidator(_check_url)]
+
+
 class Settings(Group):
     """The settings in force for one station."""
 
@@ -78,6 +95,12 @@ class Settings(Group):
     model: str
     profile: Annotated[str, Lowered]
     format: Annotated[Literal["flac", "wav", "mp3", "opus"], Lowered]
+    name_pattern: Annotated[str, AfterValidator(pattern.check)]
+    keep: Annotated[Literal["best", "all"], Lowered]
+    learn_idents: bool
+    title_command: Annotated[list[str], BeforeValidator(_words), Field(min_length=1)] | None
+    acoustid: AcoustidSettings
+    after_save: Annotated[list[Argument], BeforeValidator(_words), Field(min_length=1)] | None
     tape: TapeSettings
     disk: DiskSettings
     profiles: dict[str, Profile]

@@ -1,0 +1,226 @@
+"""Knows a recording again by the peaks of its spectrum.
+
+The start-point paper's retrieval (`retrieval.py`) compares two openings in time order, so it needs
+both to begin at the same instant and to run at one speed. On the radio they do neither. Here, too,
+two sounds are compared in time order, but first the alignment is found: threes of peaks make keys
+that a change of level or of a few percent in speed leaves alone, and equal keys vote for it.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from scipy.fft import rfft
+
+from recorder.dsp.units import RATE, Bools, Floats, Ints, decibels
+from recorder.dsp.windows import pieces, windows
+
+# (peaks, 3) in time order: seconds, semitones above 100 Hz, and dB.
+Peaks = Floats
+
+SIZE, HOP = 1024, 256  # 64 ms resolves harmonics
+LOW, HIGH = 10, 250  # bins: from above mains hum to 3.9 kHz, which every radio passes
+REACH_WINDOWS, REACH_BINS = 8, 6  # a peak is the highest point this far around
+PIECE_WINDOWS = 512
+PEAKS_PER_S = 14  # the loudest, which are the ones that hiss and codecs spare
+FAINTEST_DB = -115  # the rounding of 16 bits
+NOISE_BINS = slice(190, 450)  # 3 to 7 kHz, where hiss is the first to fill the music's gaps
+
+PARTNERS = 24  # of the peaks that follow an anchor, those that may share its keys
+NEAREST_S, FARTHEST_S = 0.04, 1.5
+STEP_S = 0.12  # of a key's times; coarse, so that 2% in speed seldom changes them
+STEP_SEMITONES = 3  # of an anchor's own pitch; the others count from it
+MAX_SPEED = 0.05  # either way
+MAX_SEMITONES = 12 * np.log2(1 + MAX_SPEED)
+MAX_TWINS = 12  # a key that one sound holds more often than this is a drone's, and says little
+
+VOTE_S = 0.1
+LINES = 4  # alignments tried, as music that repeats itself offers several
+CLOSE_S, CLOSE_SEMITONES = 0.04, 0.25  # two peaks this near are the same
+
+
+class Keys(NamedTuple):
+    """In the order of `key`, each with its anchor's time and pitch."""
+
+    key: Ints
+    time_s: Floats
+    pitch: Floats
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """Where the instants of one sound fall in another."""
+
+    speed: float  # the other's seconds to one of this sound's
+    offset_s: float
+    semitones: float  # how much higher the other is
+
+    def there(self, time_s: float) -> float:
+        return self.speed * time_s + self.offset_s
+
+    def inverse(self) -> "Alignment":
+        return Alignment(1 / self.speed, -self.offset_s / self.speed, -self.semitones)
+
+
+def fingerprint(blocks: Iterable[Floats]) -> tuple[Peaks, Floats]:
+    """The peaks of 16 kHz mono, and for `clarity_db`, the treble's power in each window."""
+    found, treble = [np.empty((0, 3))], [np.empty(0)]
+    taper = (np.hanning(SIZE) / SIZE).astype(np.float32)
+    overlap = 2 * REACH_WINDOWS * HOP + SIZE - HOP
+    for number, piece in enumerate(pieces(blocks, PIECE_WINDOWS * HOP, overlap=overlap)):
+        if len(piece) > overlap + HOP:
+            power = np.square(np.abs(rfft(windows(piece, SIZE, HOP) * taper, overwrite_x=True)))
+            treble.append(power[: -2 * REACH_WINDOWS, NOISE_BINS].sum(axis=1))
+            peaks = _summits(power[:, LOW - REACH_BINS : HIGH + REACH_BINS])
+            peaks[:, 0] += number * PIECE_WINDOWS * HOP / RATE
+            found.append(peaks)
+    peaks = np.concatenate(found)
+    peaks = peaks[np.argsort(peaks[:, 0], kind="stable")]
+    return peaks[ranks(peaks) < PEAKS_PER_S], np.concatenate(treble)
+
+
+def clarity_db(treble: Floats, start_s: float, end_s: float) -> float:
+    """How far the treble falls between notes. Hiss and distortion lessen it; tone and level don't.
+
+    It depends on the music, so it only ranks copies of one recording.
+    """
+    part = treble[round(start_s * RATE / HOP) : round(end_s * RATE / HOP)]
+    part = part[part > 0]  # a drop-out is no merit
+    if not len(part):
+        return 0.0
+    quiet, loud = np.log10(np.percentile(part, [3, 80]))
+    return float(10 * (loud - quiet))
+
+
+def between(peaks: Peaks, start_s: float, end_s: float) -> Peaks:
+    first, last = np.searchsorted(peaks[:, 0], [start_s, end_s])
+    return peaks[first:last]
+
+
+def keys(peaks: Peaks, *, anchors_per_s: int = PEAKS_PER_S, asking: bool = False) -> Keys:
+    """A key joins an anchor and the two loudest peaks after it.
+
+    The side that is `asking` tries more partners and every likely speed, so the index stays small.
+    """
+    time_s, pitch, level = peaks.T
+    anchor = np.flatnonzero(ranks(peaks) < anchors_per_s)[:, None]
+    after = np.minimum(anchor + np.arange(1, PARTNERS + 1), len(peaks) - 1)
+    delay_s = time_s[after] - time_s[anchor]
+    usable = (delay_s > NEAREST_S) & (delay_s < FARTHEST_S)
+    usable[:, 1:] &= after[:, 1:] > after[:, :-1]
+    loudness = np.where(usable, level[after], -np.inf)
+    loudest = np.argsort(-loudness, axis=1, kind="stable")[:, : 4 if asking else 2]
+    partner = np.take_along_axis(after, loudest, axis=1)
+    steps = ((time_s[partner] - time_s[anchor]) / STEP_S).astype(np.int64)
+    code = np.rint(pitch[partner] - pitch[anchor] + 64).astype(np.int64) << 4 | steps
+    code[~np.take_along_axis(usable, loudest, axis=1)] = 0
+
+    pairs = np.sort(code[:, list(combinations(range(code.shape[1]), 2))], axis=2)
+    rows, columns = np.nonzero(pairs[:, :, 0])
+    shape = pairs[rows, columns, 0] << 11 | pairs[rows, columns, 1]
+    at = anchor[rows, 0]
+    doubt = MAX_SEMITONES if asking else 0
+    low, high = (((pitch[at] + by) // STEP_SEMITONES).astype(np.int64) for by in (-doubt, doubt))
+    key = np.concatenate([shape << 5 | low, (shape << 5 | high)[high > low]])
+    at = np.concatenate([at, at[high > low]])
+    order = np.argsort(key, kind="stable")
+    return Keys(key[order], time_s[at[order]], pitch[at[order]])
+
+
+def alignments(asked: Keys, known: Keys, *, min_votes: int = 4) -> list[Alignment]:
+    """The likeliest places of the sound that was asked about in the known one, best first."""
+    first, last = (np.searchsorted(known.key, asked.key, side) for side in ("left", "right"))
+    twins = np.where(last - first > MAX_TWINS, 0, last - first)
+    if twins.sum() < min_votes:
+        return []
+    mine = np.repeat(np.arange(len(twins)), twins)
+    theirs = first[mine] + np.arange(len(mine)) - np.repeat(np.cumsum(twins) - twins, twins)
+    here, there = asked.time_s[mine], known.time_s[theirs]
+    rise = known.pitch[theirs] - asked.pitch[mine]
+    steps = int(MAX_SPEED * np.ptp(here) / VOTE_S / 4)
+    speeds = 1 + np.arange(-steps, steps + 1) * MAX_SPEED / max(steps, 1)
+    speed = max(speeds, key=lambda speed: _fullest(there - speed * here).sum())
+    found = []
+    while len(found) < LINES and len(here) >= min_votes:
+        voters = _fullest(there - speed * here)
+        if voters.sum() < min_votes:
+            break
+        line = _line(here[voters], there[voters], speed)
+        found.append(Alignment(*line, float(np.median(rise[voters]))))
+        others = np.abs(there - found[-1].speed * here - found[-1].offset_s) > VOTE_S
+        here, there, rise = here[others & ~voters], there[others & ~voters], rise[others & ~voters]
+    return found
+
+
+def shared(peaks: Peaks, others: Peaks, alignment: Alignment) -> Bools:
+    """Which of `peaks` the other sound has too."""
+    if not len(others):
+        return np.zeros(len(peaks), bool)
+    time_s = alignment.speed * peaks[:, :1] + alignment.offset_s
+    near = np.searchsorted(others[:, 0], time_s - CLOSE_S) + np.arange(PEAKS_PER_S // 2)
+    near = np.minimum(near, len(others) - 1)
+    in_time = np.abs(others[near, 0] - time_s) < CLOSE_S
+    in_tune = np.abs(others[near, 1] - peaks[:, 1:2] - alignment.semitones) < CLOSE_SEMITONES
+    return (in_time & in_tune).any(axis=1)
+
+
+def _summits(power: Floats) -> Peaks:
+    """Local maxima of (windows, bins), placed between windows and bins by parabolas."""
+    highest = _running_max(_running_max(power, REACH_WINDOWS).T, REACH_BINS).T
+    inner = power[REACH_WINDOWS:-REACH_WINDOWS, REACH_BINS:-REACH_BINS]
+    row, column = np.nonzero((inner == highest) & (inner > 10 ** (FAINTEST_DB / 10)))
+    row, column = row + REACH_WINDOWS, column + REACH_BINS
+    level = decibels(power[row, column])
+
+    def vertex(before: Floats, after: Floats) -> Floats:
+        left, right = level - decibels(before), level - decibels(after)
+        return (left - right) / (2 * (left + right) + 1e-6)
+
+    window = row + vertex(power[row - 1, column], power[row + 1, column])
+    bin = column + vertex(power[row, column - 1], power[row, column + 1]) + LOW - REACH_BINS
+    pitch = 12 * np.log2(bin * RATE / SIZE / 100)
+    # Music loses some 4 dB an octave. Giving that back spreads the peaks over the spectrum.
+    return np.column_stack([(window * HOP + SIZE / 2) / RATE, pitch, level + pitch / 3])
+
+
+def _running_max(values: Floats, reach: int) -> Floats:
+    """Along the first axis, which loses `reach` at each end."""
+    width = 1
+    while step := min(width, 2 * reach + 1 - width):
+        values, width = np.maximum(values[:-step], values[step:]), width + step
+    return values
+
+
+def ranks(peaks: Peaks) -> Ints:
+    """How many peaks within half a second of each are louder."""
+    time_s, level = peaks[:, 0].copy(), peaks[:, 2].copy()
+    ranks = np.zeros(len(peaks), np.int64)
+    for apart in range(1, len(peaks)):
+        if not (near := time_s[apart:] - time_s[:-apart] < 0.5).any():
+            break
+        louder = level[apart:] > level[:-apart]
+        ranks[:-apart] += near & louder
+        ranks[apart:] += near & ~louder
+    return ranks
+
+
+def _fullest(offsets_s: Floats) -> Bools:
+    """The most offsets that lie within two steps of `VOTE_S`."""
+    step = ((offsets_s - offsets_s.min()) / VOTE_S).astype(np.int64)
+    votes = np.bincount(step, minlength=2)
+    best = (votes[:-1] + votes[1:]).argmax()
+    return (step == best) | (step == best + 1)
+
+
+def _line(here: Floats, there: Floats, speed: float) -> tuple[float, float]:
+    """Speed and offset by least squares, heeding less and less the votes that lie off the line."""
+    weights = np.ones(len(here))
+    for _ in range(4):
+        middle, opposite = np.average(here, weights=weights), np.average(there, weights=weights)
+        x, y = here - middle, there - opposite
+        # The 1 keeps the voted speed when all the votes come from one moment.
+        speed = float((weights @ (x * y) + speed) / (weights @ (x * x) + 1))
+        weights = 1 / (1 + ((y - speed * x) / (HOP / RATE)) ** 2)
+    return speed, float(opposite - speed * middle)

@@ -1,0 +1,51 @@
+"""Integrated loudness after ITU-R BS.1770, on which ReplayGain 2 is based."""
+
+import numpy as np
+from scipy.fft import rfft, rfftfreq
+
+from recorder.dsp.units import Floats, decibels
+
+STEP_S = 0.1
+BLOCK_STEPS = 4
+OFFSET_DB = -0.691  # cancels the weighting's gain at 1 kHz
+ABSOLUTE_GATE_LUFS, RELATIVE_GATE_DB = -70, -10
+# The K-weighting's shelf and high-pass, as the standard gives them for 48 kHz.
+_FILTERS = (
+    ((1.53512486, -2.69169619, 1.19839281), (1, -1.69065929, 0.73248077)),
+    ((1, -2, 1), (1, -1.99004745, 0.99007225)),
+)
+
+
+class Meter:
+    """Weights spectra instead of filtering, which is as exact as a tag needs and far quicker."""
+
+    def __init__(self, rate: int, channels: int) -> None:
+        self.peak = 0.0
+        self._step = round(rate * STEP_S)
+        self._held: Floats = np.empty((0, channels), np.float32)
+        self._powers: list[Floats] = [np.empty(0)]
+        z = np.exp(2j * np.pi * np.minimum(rfftfreq(self._step, 1 / rate) / 48_000, 0.5))
+        gain = np.prod([np.polyval(b, z) / np.polyval(a, z) for b, a in _FILTERS], axis=0)
+        self._weights = (2 * np.abs(gain / self._step) ** 2).astype(np.float32)
+
+    def push(self, samples: Floats) -> None:
+        """(samples, channels), of any length."""
+        self.peak = max(self.peak, float(samples.max(initial=0)), -float(samples.min(initial=0)))
+        samples = np.concatenate([self._held, samples])
+        whole = len(samples) - len(samples) % self._step
+        self._held = samples[whole:]
+        if whole:
+            spectra = rfft(samples[:whole].T.reshape(samples.shape[1], -1, self._step))
+            self._powers.append((np.square(np.abs(spectra)) @ self._weights).sum(axis=0))
+
+    def lufs(self) -> float | None:
+        """None for silence."""
+        steps = np.concatenate(self._powers)
+        if len(steps) < BLOCK_STEPS:
+            return None
+        blocks = np.convolve(steps, np.ones(BLOCK_STEPS) / BLOCK_STEPS, "valid")
+        blocks = blocks[decibels(blocks) + OFFSET_DB > ABSOLUTE_GATE_LUFS]
+        if not len(blocks):
+            return None
+        blocks = blocks[decibels(blocks) > decibels(blocks.mean()) + RELATIVE_GATE_DB]
+        return float(decibels(blocks.mean()) + OFFSET_DB)

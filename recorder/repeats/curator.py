@@ -1,0 +1,241 @@
+"""Works through what is to be done for saved songs.
+
+A song is safely in the library before any of this begins. Each step can be repeated, and is ticked
+off only when it is complete, so a crash costs nothing but time.
+"""
+
+import logging
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+
+from recorder.errors import RecorderError
+from recorder.library import log, replaced, songs
+from recorder.library.library import STORAGE_ERRORS, Library, explain
+from recorder.library.tape import SoundGoneError
+from recorder.repeats import (
+    choosing,
+    files,
+    matching,
+    names,
+    playlists,
+    prints,
+    sounds,
+    tags,
+    todo,
+    trimming,
+)
+from recorder.repeats.mending import Copy
+from recorder.settings.schema import Settings
+
+logger = logging.getLogger(__name__)
+
+BLOCKED = "blocked"  # the reason of a row whose sound a person never wants saved
+LOCK = "curator"
+PATIENCE_S = 30.0  # for another process's turn; after that the work waits for the next song
+
+
+def settle(library: Library, settings: Settings, beat: todo.Beat = lambda: None) -> None:
+    """Do all that is waiting. What the disk refuses is left for next time, and holds nothing up."""
+    try:
+        with todo.turn(library, LOCK, beat, PATIENCE_S) as mine:
+            if mine:
+                _Curator(library, settings, beat).work()
+    except STORAGE_ERRORS as error:
+        logger.warning("Can't tidy the songs just now: %s.", explain(error))
+
+
+def refresh(library: Library, settings: Settings, entry_ids: Iterable[int]) -> None:
+    """Bring fingerprints, names, tags and playlists up to date after these rows were changed."""
+    with library.transaction():
+        for entry_id in entry_ids:
+            todo.add(library, "refresh", entry_id)
+    settle(library, settings)
+
+
+def restore(library: Library, settings: Settings, copy_id: int) -> int:
+    """Make a replaced copy the song's own for good, and shelve the present one. Returns its row."""
+    with todo.turn(library, LOCK, lambda: None, PATIENCE_S) as mine:
+        try:
+            if not mine:
+                raise files.Overtaken
+            entry_id = _restore(library, copy_id)
+        except files.Overtaken:
+            raise RecorderError("The recorder is busy with that song. Try again.") from None
+    settle(library, settings)
+    return entry_id
+
+
+def _restore(library: Library, copy_id: int) -> int:
+    copy = replaced.get(library, copy_id)
+    if copy is None or (entry := log.get(library, copy.entry_id)) is None:
+        raise RecorderError("That copy is no longer kept.")
+    if any(getattr(entry, name) != copy.columns[name] for name in ("start_sample", "end_sample")):
+        raise RecorderError("That airing has been cut again since. Undo that edit first.")
+    present = [row for row in _airings(library, entry) if row.path]
+    # What a person starred or cut is not shelved to expire, unless this takes its very place.
+    going = [
+        row
+        for row in present
+        if row.id == entry.id or not (row.starred or row.reviewed or files.touched(row))
+    ]
+    wanted = songs.song_name(entry.station, entry.started_at, copy.format)
+    with files.linked(library, copy.path, wanted) as file, files.shelved(library, going, entry):
+        for row in going:
+            if row.id != entry.id:
+                files.give_up(library, row, "repeat", row.reason)
+        columns = copy.columns | {"file": file, "bytes": copy.path.stat().st_size, "removed": None}
+        files.switch(library, entry, **columns, status="kept", reason="song", edited=True)
+        replaced.remove(library, copy.id)
+    return entry.id
+
+
+def _airings(library: Library, entry: log.Entry) -> list[log.Entry]:
+    return list(log.select(library, "WHERE song_id = ? OR id = ?", [entry.song_id, entry.id]))
+
+
+@dataclass(frozen=True)
+class _Curator:
+    library: Library
+    settings: Settings
+    beat: todo.Beat
+
+    def work(self) -> None:
+        replaced.expire(self.library, time.time())
+        item = 0
+        while True:
+            files.sweep(self.library)
+            row = self.library.db.execute(
+                "SELECT id, step, entry_id FROM todo WHERE id > ? AND step IN ('new', 'refresh') "
+                "ORDER BY id LIMIT 1",
+                (item,),
+            ).fetchone()
+            if row is None:
+                return
+            item, step, entry_id = row
+            self._attempt(item, step, entry_id)
+
+    def _attempt(self, item: int, step: todo.Step, entry_id: int) -> None:
+        self.beat()
+        try:
+            with suppress(SoundGoneError):  # then it can still be named and tagged
+                self._listen(entry_id, new=step == "new")
+            self._present(entry_id, new=step == "new")
+        except files.Overtaken:
+            todo.add(self.library, step, entry_id)
+        except STORAGE_ERRORS as error:
+            logger.warning("Can't finish with song %d just now: %s.", entry_id, explain(error))
+            return
+        except Exception:
+            self.beat()  # raises again if this was the recorder stopping
+            logger.exception("Song %d stays as it was saved.", entry_id)
+        todo.done(self.library, item)
+
+    def _listen(self, entry_id: int, *, new: bool) -> None:
+        library, entry = self.library, log.get(self.library, entry_id)
+        if entry is None or not entry.path:
+            return
+        known = prints.of_entry(library, entry_id)
+        copy = self._trimmed(entry_id)
+        if not new and known and (known.id == copy.print.id or not entry.edited):
+            return  # only a person's new edges could make it another song
+        matches = matching.search(library, copy.print.body, matching.SAME)
+        rivals = self._identify(copy, matches)
+        if not new:
+            return
+        if not files.protected(copy.entry) and any(_blocks(match, copy) for match in matches):
+            with files.still(library, copy.entry):
+                files.give_up(library, copy.entry, "rejected", BLOCKED)
+            return
+        if self.settings.learn_idents:
+            song_id = self._entry(entry_id).song_id or entry_id
+            sounds.learn(library, copy.print, song_id)
+        for rival_id in rivals if self.settings.keep == "best" else ():
+            if self._entry(entry_id).path:
+                self._compete(entry_id, rival_id)
+
+    def _trimmed(self, entry_id: int) -> Copy:
+        copy = self._copy(entry_id)
+        if files.protected(copy.entry) or copy.entry.reviewed:
+            return copy
+        unwanted = sounds.short_sounds(self.library, learnt=self.settings.learn_idents)
+        trimmed = trimming.trim(self.library, copy, unwanted, self.beat)
+        return self._copy(entry_id) if trimmed else copy
+
+    def _identify(self, copy: Copy, matches: list[matching.Match]) -> list[int]:
+        """Give an airing its song's id and name. Returns each such song's copy to beat."""
+        library, rivals = self.library, dict[int | None, log.Entry]()
+        for match in matches:
+            other = log.get(library, match.other.entry_id)
+            if not other or other.id == copy.entry.id or match.other.kind != "airing":
+                continue
+            if other.song_id and matching.same_song(copy.entry, copy.print, other, match):
+                if other.path and (other.song_id not in rivals or files.protected(other)):
+                    rivals[other.song_id] = other
+                with library.transaction() as db:
+                    both = [self._entry(entry_id) for entry_id in (copy.entry.id, other.id)]
+                    ids = [entry.song_id or entry.id for entry in both]
+                    sql = "UPDATE entries SET song_id = ? WHERE song_id = ? OR id = ?"
+                    db.execute(sql, (min(ids), max(ids), copy.entry.id))
+                    names.spread(library, (both[1] if both[1].title else both[0]).id)
+                    if not other.file:
+                        prints.retire(library, other.id)
+        return [rival.id for rival in rivals.values()]
+
+    def _compete(self, entry_id: int, rival_id: int) -> None:
+        new, old = self._trimmed(entry_id), self._trimmed(rival_id)
+        if match := matching.compare(new.print.body, old.print):
+            better = choosing.choose(self.library, new, old, match.alignment, self.beat)
+            if better and better.id == rival_id:
+                self._ask_errands(better)
+
+    def _present(self, entry_id: int, *, new: bool) -> None:
+        library = self.library
+        if (entry := log.get(library, entry_id)) is None:
+            if gone := prints.of_entry(library, entry_id):
+                playlists.update(library, [playlists.day_of(gone.station, gone.heard_at)])
+                prints.remove(library, gone)
+            return
+        if new:
+            names.read_titles(library, entry)
+        names.spread(library, entry_id)
+        library.db.execute(
+            "UPDATE entries SET plays = (SELECT count(*) FROM entries WHERE song_id = :song) "
+            "WHERE song_id = :song",
+            {"song": entry.song_id},
+        )
+        files.sweep(library)  # a replaced copy may have had the name that this one wants
+        entry = self._entry(entry_id)
+        if entry.path:
+            with suppress(SoundGoneError):
+                entry = self._trimmed(entry_id).entry if new else entry
+            measured = prints.of_entry(library, entry_id)
+            tags.publish(library, entry, measured, self.settings.name_pattern)
+            if new:
+                self._ask_errands(entry)
+        # A mere repeat changes only its own day.
+        rows = [entry] if entry.status == "repeat" else _airings(library, entry)
+        playlists.update(library, (playlists.day_of(row.station, row.started_at) for row in rows))
+
+    def _ask_errands(self, entry: log.Entry) -> None:
+        if not entry.title:  # even without a key, so that one given later names the older songs
+            todo.add(self.library, "look up", entry.id)
+        if self.settings.after_save:
+            todo.add(self.library, "announce", entry.id)
+
+    def _copy(self, entry_id: int) -> Copy:
+        entry = self._entry(entry_id)
+        if not entry.path:
+            raise files.Overtaken
+        measured = prints.current(self.library, entry, self.beat)
+        return Copy(entry, prints.take_of(self.library, entry), measured)
+
+    def _entry(self, entry_id: int) -> log.Entry:
+        if (entry := log.get(self.library, entry_id)) is None:
+            raise files.Overtaken
+        return entry
+
+
+def _blocks(match: matching.Match, copy: Copy) -> bool:
+    return match.other.kind == "blocked" and match.end_s - match.start_s > copy.print.length_s / 2

@@ -1,0 +1,149 @@
+"""Joins the start or the end of one airing to the rest of another."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+import soxr
+
+from recorder.dsp.fingerprint import Alignment
+from recorder.dsp.splice import cross_fade, find_splice
+from recorder.dsp.units import Floats
+from recorder.library import log, mend, sound
+from recorder.library.audiofile import Pcm, between
+from recorder.library.library import Library
+from recorder.library.takes import Take
+from recorder.repeats import matching
+from recorder.repeats.prints import Print
+from recorder.repeats.todo import Beat
+
+SETTLE_S = 1.0  # after talk, the fader and the station's compressor take this long to come back
+SEARCH_S = 8.0
+SLACK_S = 0.05  # fingerprints align to within a few milliseconds
+FADE_S = 0.05
+SAME_SPEED = 2e-4  # sound cards' clocks differ by less, which is not worth resampling for
+
+
+@dataclass(frozen=True)
+class Copy:
+    entry: log.Entry
+    take: Take
+    print: Print
+
+    def edge_s(self, side: str) -> float:
+        return 0.0 if side == "start" else self.print.length_s
+
+    def sample(self, time_s: float) -> int:
+        return self.print.first + self.take.sample(time_s)
+
+    def read(self, library: Library, start: int, end: int) -> Iterator[Pcm]:
+        return sound.song_sound(library, self.take, self.entry, start, end)
+
+
+def has_gap(library: Library, entry: log.Entry) -> bool:
+    clauses = "WHERE take_id = ? AND start_sample > ? AND start_sample < ? AND reason = ?"
+    values = [entry.take_id, entry.start_sample, entry.end_sample, log.GAP]
+    return bool(list(log.select(library, clauses, values)))
+
+
+def mend_with(
+    library: Library, base: Copy, donor: Copy, alignment: Alignment, sides: list[str], beat: Beat
+) -> tuple[Iterator[Pcm], dict[str, mend.Join]] | None:
+    """The base's sound with the donor's `sides`, and all its joins. None if none can be made."""
+    entry = base.entry
+    if (
+        not sides
+        or base.take.channels != donor.take.channels  # the stereo image would jump
+        or has_gap(library, donor.entry)
+        # Or the whole song would pass through a lossy encoder a second time.
+        or not sound.is_exact(library, base.take, entry.start_sample, entry.end_sample)
+    ):
+        return None
+    made = {s: part for s in sides if (part := _join(library, base, donor, alignment, s))}
+    joins = mend.joins(entry) | {side: join for side, (join, _) in made.items()}
+    if not made or (len(joins) == 2 and joins["start"].at >= joins["end"].at):
+        return None
+    start = joins["start"].at if "start" in made else base.print.first
+    end = joins["end"].at if "end" in made else base.print.last
+    head, tail = (made[side][1] if side in made else iter(()) for side in ("start", "end"))
+
+    def blocks() -> Iterator[Pcm]:
+        for block in chain(head, base.read(library, start, end), tail):
+            beat()
+            yield block
+
+    return blocks(), joins
+
+
+def _join(
+    library: Library, base: Copy, donor: Copy, alignment: Alignment, side: str
+) -> tuple[mend.Join, Iterator[Pcm]] | None:
+    """One join, and the sound that lies outside it."""
+    if (span := _search_span(base, donor, alignment, side)) is None:
+        return None
+    rate, start, end = base.take.rate, base.sample(span[0]), base.sample(span[1])
+    slack, fade = base.take.sample(SLACK_S), base.take.sample(FADE_S)
+    speed = alignment.speed if abs(alignment.speed - 1) > SAME_SPEED else 1.0
+    ratio = rate / (donor.take.rate * speed)  # the base's samples to one of the donor's
+    # The donor is always read from one sample, so that resampling gives the same sound each time.
+    near = donor.sample(alignment.there(span[0]) - SLACK_S)
+    origin = donor.print.first if side == "start" else near
+    skip = round((near - origin) * ratio)
+
+    def lent(first: int, last: int) -> Iterator[Pcm]:
+        blocks = donor.read(library, origin, donor.print.last)
+        return between(_resampled(blocks, ratio, base.take.channels), first, last)
+
+    ours = _floats(base.read(library, start, end))
+    theirs = _floats(lent(skip, skip + end - start + 2 * slack))
+    if (splice := find_splice(ours, theirs, rate, slack)) is None:
+        return None
+    at, there = splice.at, splice.at + splice.lag
+    mine, its = ours[at : at + fade], theirs[there : there + fade] * splice.gains
+    if side == "start":
+        outside = (_pcm(block * splice.gains) for block in lent(0, skip + there))
+        blocks = chain(outside, [_pcm(cross_fade(its, mine))])
+        inner, reach = start + at + fade, start + at - skip - there
+        added = base.entry.start_sample - reach
+    else:
+        length = int((donor.print.last - origin) * ratio)
+        outside = (_pcm(block * splice.gains) for block in lent(there + fade, length))
+        blocks = chain([_pcm(cross_fade(mine, its))], outside)
+        inner, reach = start + at, start + at + length - there
+        added = reach - base.entry.end_sample
+    inherited = mend.joins(donor.entry).get(side)
+    giver = inherited.entry_id if inherited else donor.entry.id
+    edge = matching.edge(donor.entry, side)
+    return mend.Join(giver, reach, inner, edge, round(added / rate, 3)), blocks
+
+
+def _search_span(
+    base: Copy, donor: Copy, alignment: Alignment, side: str
+) -> tuple[float, float] | None:
+    """The seconds of the base, nearest to this side, that are its own and that both have clean."""
+    own = {s: (j.at - base.print.first) / base.take.rate for s, j in mend.joins(base.entry).items()}
+    back = alignment.inverse()
+    first_s = max(own.get("start", 0), back.there(0)) + SETTLE_S
+    last_s = min(own.get("end", base.print.length_s), back.there(donor.print.length_s)) - SETTLE_S
+    if last_s - first_s < SEARCH_S:
+        return None
+    return (first_s, first_s + SEARCH_S) if side == "start" else (last_s - SEARCH_S, last_s)
+
+
+def _resampled(blocks: Iterator[Pcm], ratio: float, channels: int) -> Iterator[Pcm]:
+    if ratio == 1:
+        yield from blocks
+        return
+    stream = soxr.ResampleStream(1, ratio, channels, dtype="int16")
+    for block in blocks:
+        yield stream.resample_chunk(block)
+    yield stream.resample_chunk(np.empty((0, channels), np.int16), last=True)
+
+
+def _floats(blocks: Iterable[Pcm]) -> Floats:
+    return np.concatenate(list(blocks), dtype=np.float32)
+
+
+def _pcm(samples: Floats) -> Pcm:
+    return np.clip(np.rint(samples), -32768, 32767).astype(np.int16)

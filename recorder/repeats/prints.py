@@ -1,0 +1,177 @@
+"""Fingerprints in the log, and the index that finds one among many."""
+
+import json
+import sqlite3
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from recorder.capture.mono import FULL_SCALE, Downmix
+from recorder.dsp import fingerprint
+from recorder.dsp.fingerprint import Peaks
+from recorder.dsp.loudness import Meter
+from recorder.dsp.units import Floats
+from recorder.library import log, mend, sound, takes
+from recorder.library.library import Library
+from recorder.library.takes import Take
+from recorder.repeats.todo import Beat
+
+Kind = Literal["airing", "ident", "blocked"]
+
+AROUND_S = 30  # of the air on each side of a song: where idents are, and intros under talk
+INDEXED_PER_S = 4  # anchors, which leaves some ten keys to find a hissy 15 s by
+MAX_ASKED = 8_000  # keys: half a minute's worth, so a long song costs no more
+COMMON = 200  # a key that this many prints hold tells nothing
+CANDIDATES = 12
+UNINDEXED = 300  # prints of repeats stay for a day or so, as witnesses of idents
+_PACKED = np.dtype([("time_s", "<f4"), ("pitch", "<f2"), ("level", "<f2")])
+
+
+@dataclass(frozen=True)
+class Print:
+    """The peaks' times count from the song's start, so those before it are negative."""
+
+    kind: Kind
+    entry_id: int
+    station: str
+    heard_at: float
+    first: int  # the samples of the take that the song covered
+    last: int
+    length_s: float
+    peaks: Peaks
+    clarity_db: float = 0.0
+    loudness_lufs: float | None = None
+    peak: float | None = None
+    indexed: bool = False
+    id: int = 0
+
+    @property
+    def body(self) -> Peaks:
+        return fingerprint.between(self.peaks, 0, self.length_s)
+
+
+def take_of(library: Library, entry: log.Entry) -> Take:
+    take = takes.get(library, entry.take_id)
+    assert take  # a foreign key
+    return take
+
+
+def measure(library: Library, entry: log.Entry, beat: Beat) -> Print:
+    """Listen to a row, and to as much around it as is on tape. May raise `SoundGoneError`."""
+    take, joins = take_of(library, entry), mend.joins(entry)
+    start, end = first, last = mend.file_span(entry)
+    around = take.sample(AROUND_S)
+    for low, high in sound.available(library, take, first - around, last + around):
+        start = low if low < first <= high and "start" not in joins else start
+        end = high if low <= last < high and "end" not in joins else end
+    meter, downmix = Meter(take.rate, take.channels), Downmix(take.rate, take.channels)
+
+    def mono() -> Iterator[Floats]:
+        at = start
+        for block in sound.song_sound(library, take, entry, start, end):
+            beat()
+            meter.push(block[max(first - at, 0) : max(last - at, 0)] / np.float32(FULL_SCALE))
+            at += len(block)
+            yield downmix.push(block)
+        yield downmix.finish()
+
+    peaks, treble = fingerprint.fingerprint(mono())
+    lead_s, length_s = (first - start) / take.rate, (last - first) / take.rate
+    peaks[:, 0] -= lead_s
+    # Of the middle only, which every whole copy has.
+    clarity_db = fingerprint.clarity_db(treble, lead_s + length_s / 4, lead_s + length_s * 3 / 4)
+    where = (entry.id, entry.station, entry.started_at, first, last, length_s)
+    return Print("airing", *where, peaks, clarity_db, meter.lufs(), meter.peak)
+
+
+def current(library: Library, entry: log.Entry, beat: Beat) -> Print:
+    """A row's print, indexed, and made afresh if its edges have moved."""
+    known = of_entry(library, entry.id)
+    fits = known is not None and (known.first, known.last) == mend.file_span(entry)
+    if known and fits and known.indexed:
+        return known
+    fresh = known if known and fits else measure(library, entry, beat)
+    with library.transaction():
+        if known:
+            remove(library, known)
+        return add(library, replace(fresh, indexed=True))
+
+
+def add(library: Library, new: Print) -> Print:
+    values = {field.name: getattr(new, field.name) for field in fields(new) if field.name != "id"}
+    values["peaks"] = np.rec.fromarrays(list(new.peaks.T), dtype=_PACKED).tobytes()
+    sql = f"INSERT INTO prints ({', '.join(values)}) VALUES ({', '.join('?' * len(values))})"
+    with library.transaction() as db:
+        # As stored, so that its keys come out the same when it is removed.
+        [stored] = select(library, "id = ?", [db.execute(sql, [*values.values()]).lastrowid])
+        if stored.indexed:
+            db.executemany("INSERT INTO print_keys VALUES (?, ?)", index_rows(stored))
+    return stored
+
+
+def retire(library: Library, entry_id: int) -> None:
+    """Take a row's print out of the index, now that another stands for its song."""
+    with library.transaction() as db:
+        if known := of_entry(library, entry_id):
+            _unindex(library, known)
+        db.execute(
+            "DELETE FROM prints WHERE id IN (SELECT id FROM prints "
+            "WHERE kind = 'airing' AND indexed = 0 ORDER BY id DESC LIMIT -1 OFFSET ?)",
+            (UNINDEXED,),
+        )
+
+
+def remove(library: Library, old: Print) -> None:
+    with library.transaction() as db:
+        _unindex(library, old)
+        db.execute("DELETE FROM prints WHERE id = ?", (old.id,))
+
+
+def of_entry(library: Library, entry_id: int) -> Print | None:
+    return next(iter(select(library, "entry_id = ? AND +kind = 'airing'", [entry_id])), None)
+
+
+def select(library: Library, clauses: str, values: Sequence[Any] = ()) -> list[Print]:
+    rows = library.db.execute(f"SELECT * FROM prints WHERE {clauses}", values)
+    return [_print(row) for row in rows]
+
+
+def candidates(library: Library, peaks: Peaks) -> list[Print]:
+    """The indexed prints that share most keys with `peaks`. Sharing some proves nothing yet."""
+    for anchors_per_s in (fingerprint.PEAKS_PER_S, INDEXED_PER_S, 2, 1):
+        keys = np.unique(fingerprint.keys(peaks, anchors_per_s=anchors_per_s, asking=True).key)
+        if len(keys) <= MAX_ASKED:
+            break
+    rows = library.db.execute(
+        "SELECT group_concat(print_id) FROM print_keys "
+        "WHERE key IN (SELECT value FROM json_each(?)) GROUP BY key HAVING count(*) < ?",
+        (json.dumps(keys[:: len(keys) // MAX_ASKED + 1].tolist()), COMMON),
+    )
+    votes: Counter[str] = Counter()
+    for (holders,) in rows:
+        ids = holders.split(",")
+        votes.update(dict.fromkeys(ids, len(ids) ** -0.5))  # a rare key says more
+    best = (int(print_id) for print_id, _ in votes.most_common(CANDIDATES))
+    return [found for print_id in best for found in select(library, "id = ?", [print_id])]
+
+
+def index_rows(stored: Print) -> list[tuple[int, int]]:
+    keys = fingerprint.keys(stored.body, anchors_per_s=INDEXED_PER_S).key
+    return [(key, stored.id) for key in np.unique(keys).tolist()]
+
+
+def _unindex(library: Library, stored: Print) -> None:
+    if stored.indexed:
+        rows = index_rows(stored)
+        library.db.executemany("DELETE FROM print_keys WHERE key = ? AND print_id = ?", rows)
+        library.db.execute("UPDATE prints SET indexed = 0 WHERE id = ?", (stored.id,))
+
+
+def _print(row: sqlite3.Row) -> Print:
+    packed = np.frombuffer(row["peaks"], _PACKED)
+    peaks = np.column_stack([packed[name] for name in _PACKED.names or ()]).astype(np.float64)
+    values: dict[str, Any] = dict(row) | {"peaks": peaks, "indexed": bool(row["indexed"])}
+    return Print(**values)

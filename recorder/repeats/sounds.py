@@ -1,0 +1,161 @@
+"""Sounds that are not wanted: idents that the recorder has learnt, and what a person blocked."""
+
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+
+from recorder.dsp import fingerprint
+from recorder.dsp.fingerprint import Keys, Peaks, between, shared
+from recorder.errors import RecorderError
+from recorder.library import log, mend
+from recorder.library.library import Library
+from recorder.repeats import prints, todo
+from recorder.repeats.prints import Print
+
+INSIDE_S = 45  # an edge's surroundings reach this far into the song: an advert and a half
+RECENT = 30  # airings that a new one is compared with: about two hours
+MAX_IDENTS = 100  # those heard longest ago are forgotten
+SHORTEST_S, LONGEST_S = 1.5, 70
+DENSE_PEAKS, DENSE = 21, 0.4  # a second and a half in which this share of the peaks recurs
+BOUND_S = 3  # of different sound on each side shows that it is short, and not some song's end
+PRESENT = 0.35  # of a sound's peaks, which allows for an intro under it
+MIN_PEAKS = 10
+
+Span = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Sound:
+    id: int
+    kind: str  # "blocked" or "ident"
+    entry_id: int  # where it was heard
+    station: str
+    duration_s: float
+    heard_at: float
+
+
+def listed(library: Library) -> list[Sound]:
+    rows = library.db.execute(
+        "SELECT id, kind, entry_id, station, length_s, heard_at FROM prints "
+        "WHERE kind IN ('blocked', 'ident') ORDER BY id DESC"
+    )
+    return [Sound(*row) for row in rows]
+
+
+def block(library: Library, entry_id: int) -> int:
+    """Never save this row's sound again. Its present file stays. Returns the sound's id."""
+    if (entry := log.get(library, entry_id)) is None:
+        raise RecorderError(f"The log has no row {entry_id}.")
+    for sound in prints.select(library, "entry_id = ? AND kind = 'blocked'", [entry_id]):
+        return sound.id
+    known = prints.of_entry(library, entry_id)
+    if known is None or (entry.path and (known.first, known.last) != mend.file_span(entry)):
+        same = "kind = 'airing' AND entry_id IN (SELECT id FROM entries WHERE song_id = ?)"
+        others = [] if entry.path else prints.select(library, same, [entry.song_id])
+        known = others[0] if others else prints.measure(library, entry, lambda: None)
+    if known.length_s < SHORTEST_S or len(known.body) < 2 * MIN_PEAKS:
+        raise RecorderError("That sound is too short or too faint to be known again.")
+    blocked = replace(known, kind="blocked", entry_id=entry_id, peaks=known.body, indexed=True)
+    return prints.add(library, blocked).id
+
+
+def unblock(library: Library, sound_id: int) -> None:
+    for sound in prints.select(library, "id = ? AND kind != 'airing'", [sound_id]):
+        prints.remove(library, sound)
+
+
+def short_sounds(library: Library, *, learnt: bool) -> list[Print]:
+    """Those that are trimmed off songs."""
+    kinds = "('blocked', 'ident')" if learnt else "('blocked')"
+    return prints.select(library, f"kind IN {kinds} AND length_s <= ?", [LONGEST_S])
+
+
+def surroundings(airing: Print) -> list[Peaks]:
+    """The peaks about its start, and those about its end."""
+    inside_s = min(INSIDE_S, airing.length_s / 2)
+    return [
+        between(airing.peaks, -np.inf, inside_s),
+        between(airing.peaks, airing.length_s - inside_s, np.inf),
+    ]
+
+
+def places(sound: Print, peaks: Peaks, asked: Keys) -> list[Span]:
+    """Where a short sound is heard among `peaks`, whose keys are `asked`."""
+    found = []
+    for line in fingerprint.alignments(asked, fingerprint.keys(sound.peaks)):
+        back = line.inverse()
+        hits = shared(sound.peaks, peaks, back)
+        if hits.sum() >= max(MIN_PEAKS, PRESENT * len(hits)):
+            found.append((back.there(0), back.there(sound.length_s)))
+    return found
+
+
+def learn(library: Library, airing: Print, song_id: int) -> None:
+    """Note any short sound beside this song that was also beside two other songs of late."""
+    rows = library.db.execute(
+        "SELECT prints.id, song_id FROM (SELECT id FROM entries WHERE song_id != :song "
+        "ORDER BY id DESC LIMIT 10 * :recent) AS recent JOIN entries USING (id) "
+        "CROSS JOIN prints ON entry_id = entries.id AND +kind = 'airing' "
+        "ORDER BY entries.station = :station DESC, entries.id DESC LIMIT :recent",
+        {"song": song_id, "station": airing.station, "recent": RECENT},
+    ).fetchall()
+    witnesses = [
+        (other_song, other.entry_id, peaks, fingerprint.keys(peaks))
+        for print_id, other_song in rows
+        for other in prints.select(library, "id = ?", [print_id])
+        for peaks in surroundings(other)
+    ]
+    for mine in surroundings(airing):
+        asked = fingerprint.keys(mine, asking=True)
+        heard = [
+            (other_song, entry_id, span)
+            for other_song, entry_id, peaks, keys in witnesses
+            if (span := _common(mine, asked, peaks, keys))
+        ]
+        spans = {
+            (max(one[0], two[0]), min(one[1], two[1]))
+            for (song, _, one), (another, _, two) in combinations(heard, 2)
+            if song != another
+        }
+        for start_s, end_s in sorted(spans, key=lambda span: span[0] - span[1]):
+            if end_s - start_s >= SHORTEST_S and _note(library, airing, start_s, end_s):
+                for _, entry_id, _ in heard:  # they may have it on their edges
+                    todo.add(library, "refresh", entry_id)
+
+
+def _common(mine: Peaks, asked: Keys, theirs: Peaks, keys: Keys) -> Span | None:
+    """What two surroundings have in common, if both begin before it and go on after it."""
+    for line in fingerprint.alignments(asked, keys)[:1]:
+        hits = shared(mine, theirs, line)
+        dense = np.convolve(hits, np.ones(DENSE_PEAKS) / DENSE_PEAKS)[DENSE_PEAKS // 2 :] >= DENSE
+        if len(times_s := mine[hits & dense[: len(hits)], 0]) >= MIN_PEAKS:
+            back = line.inverse()
+            first_s = max(mine[0, 0], back.there(theirs[0, 0])) + BOUND_S
+            last_s = min(mine[-1, 0], back.there(theirs[-1, 0])) - BOUND_S
+            if first_s <= times_s[0] and times_s[-1] <= last_s:
+                return times_s[0], times_s[-1]
+    return None
+
+
+def _note(library: Library, airing: Print, start_s: float, end_s: float) -> bool:
+    """Returns whether the ident is new."""
+    peaks = between(airing.peaks, start_s, end_s + 1e-3) - [start_s, 0, 0]
+    asked = fingerprint.keys(peaks, asking=True)
+    for known in short_sounds(library, learnt=True):
+        if known.length_s > end_s - start_s - SHORTEST_S and (
+            places(known, peaks, asked)
+            or places(replace(known, peaks=peaks), known.peaks, fingerprint.keys(known.peaks))
+        ):
+            sql = "UPDATE prints SET heard_at = ? WHERE id = ?"
+            library.db.execute(sql, (airing.heard_at, known.id))
+            return False
+    ident = replace(airing, kind="ident", peaks=peaks, length_s=end_s - start_s, indexed=False)
+    with library.transaction() as db:
+        db.execute(
+            "DELETE FROM prints WHERE id IN (SELECT id FROM prints WHERE kind = 'ident' "
+            "ORDER BY heard_at DESC LIMIT -1 OFFSET ?)",
+            (MAX_IDENTS - 1,),
+        )
+        prints.add(library, ident)
+    return True
