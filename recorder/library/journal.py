@@ -79,12 +79,12 @@ def editing(library: Library, action: str) -> Iterator[Edit]:
 
 
 @contextmanager
-def turn(library: Library) -> Iterator[None]:
-    """Wait for other edits, then mend whatever a crash left."""
+def turn(library: Library, *, wait: bool = True) -> Iterator[None]:
+    """Wait for other edits, or else raise `BlockingIOError`; then mend whatever a crash left."""
     (library.root / EDITS).mkdir(exist_ok=True)
     descriptor = os.open(library.root / EDITS, os.O_RDONLY)
     try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX)
+        fcntl.flock(descriptor, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
         _take_back_failures(library)
         yield
     finally:
@@ -119,6 +119,8 @@ def _commit(library: Library, edit: Edit) -> None:
 
 def _check(library: Library, change: Change) -> None:
     if before := change.before:
+        if before.path and not library.holds(before.path):
+            raise RecorderError("That song's file is a link out of the library.")
         now = log.get(library, before.id)
         watched = (*PLACE, "file") if change.displaces else PLACE
         if now is None or any(getattr(now, name) != getattr(before, name) for name in watched):
@@ -161,14 +163,14 @@ def _apply(library: Library, edit: Edit, change: Change) -> int:
         "UPDATE entries SET song_id = id WHERE id = ? AND status = 'kept' AND song_id IS NULL",
         (entry_id,),
     )
-    place = None  # what an undo must find: no row, any row, or a row in this place
-    if columns is not None:
+    new = columns
+    if columns and columns.keys() & PLACE:
         now = log.get(library, entry_id)
-        place = {key: getattr(now, key) for key in PLACE} if columns.keys() & PLACE else {}
+        new = columns | {name: getattr(now, name) for name in PLACE}
     shelved = _shelved(edit, before).name if before and before.path and change.displaces else None
     library.db.execute(
         "INSERT INTO changes VALUES (?, ?, ?, ?, ?)",
-        (edit.id, entry_id, json.dumps(old), json.dumps(place), shelved),
+        (edit.id, entry_id, json.dumps(old), json.dumps(new), shelved),
     )
     return entry_id
 

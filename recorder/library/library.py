@@ -50,6 +50,11 @@ class Library:
     def __exit__(self, *_: object) -> None:
         self.db.close()
 
+    def holds(self, path: Path) -> bool:
+        """Whether `path` is really inside. The folder of songs may be a link to elsewhere."""
+        real = path.resolve()
+        return any(real.is_relative_to(each.resolve()) for each in (self.root, self.root / "songs"))
+
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
         """All or nothing; may be nested. Every other writer waits, so do no slow work inside."""

@@ -12,7 +12,7 @@ from recorder.library.disk import LONGEST_SONG_S
 from recorder.library.journal import Change, Edit
 from recorder.library.library import Library
 from recorder.library.offcuts import offcuts, write_offcut
-from recorder.library.sound import is_exact, read_sound, song_sound
+from recorder.library.sound import available, is_exact, read_sound, song_sound
 from recorder.library.takes import Take
 
 MANUAL = "manual"  # an edge that a person placed
@@ -61,7 +61,6 @@ class Cutting:
             raise RecorderError(
                 "The recorder is still deciding what follows this song. Try again in a few minutes."
             )
-        read_sound(self.library, self.take, start, end)  # raises at once if any of it is gone
 
     def _give_way(self, row: log.Entry, start: int, end: int) -> Piece | None:
         """Shorten or remove a neighbour. One with a file is returned, to be cut again."""
@@ -171,11 +170,11 @@ class Cutting:
         safe += [(offcut.start, offcut.end) for offcut in offcuts(root, self.take)]
         spans = [(row.start_sample, row.end_sample) for row in before if row.path]
         for song in (*spans, *after):
-            for span in _without(song, safe):
-                write_offcut(
-                    root, self.take, span, song, read_sound(self.library, self.take, *span)
-                )
-                safe.append(span)
+            for wanted in _without(song, safe):
+                for span in available(self.library, self.take, *wanted):
+                    blocks = read_sound(self.library, self.take, *span)
+                    write_offcut(root, self.take, span, song, blocks)
+                    safe.append(span)
 
     def _place(self, start: int, end: int) -> dict[str, Any]:
         frames = (traces.frame_at(self.take, sample) for sample in (start, end))

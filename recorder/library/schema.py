@@ -101,7 +101,7 @@ MIGRATIONS = (
         edit_id INTEGER NOT NULL REFERENCES edits ON DELETE CASCADE,
         entry_id INTEGER NOT NULL,
         old TEXT NOT NULL,                   -- JSON: the columns as they were; null for a new row
-        place TEXT NOT NULL,                 -- JSON: what an undo must find; null for no row
+        new TEXT NOT NULL,                   -- JSON: as they became; null for a removed row
         shelved TEXT                         -- the displaced file, in the edit's folder
     );
     CREATE INDEX changes_by_edit ON changes (edit_id);

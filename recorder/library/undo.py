@@ -7,12 +7,24 @@ from dataclasses import dataclass
 from typing import Any
 
 from recorder.library import log, takes
-from recorder.library.journal import EDITS, Change, ConflictError, Edit, discard, editing, turn
+from recorder.library.journal import (
+    EDITS,
+    PLACE,
+    Change,
+    ConflictError,
+    Edit,
+    discard,
+    editing,
+    turn,
+)
 from recorder.library.library import Library
 from recorder.library.offcuts import offcuts
 
 KEEP_S = 14 * 86_400  # as long as the margins last by default
 UNDO = "undo "  # put before the action that is undone
+CHOICES = ("artist", "title", "starred")
+
+Columns = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -27,6 +39,8 @@ def undo(library: Library, edit_id: int) -> Edit:
 
     An undo is an edit too, so it can be undone in turn.
     """
+    if not (library.root / EDITS).is_dir():
+        raise ConflictError("There is no edit to undo.")
     with editing(library, UNDO) as edit:
         done = library.db.execute("SELECT * FROM edits WHERE id = ?", (edit_id,)).fetchone()
         if done is None:
@@ -40,9 +54,11 @@ def undo(library: Library, edit_id: int) -> Edit:
             "SELECT * FROM changes WHERE edit_id = ? ORDER BY rowid", (edit_id,)
         ).fetchall():
             now = log.get(library, row["entry_id"])
-            old, place = json.loads(row["old"]), json.loads(row["place"])
-            if not _still(now, place):
+            old, new = json.loads(row["old"]), json.loads(row["new"])
+            if not _in_place(now, new):
                 raise ConflictError("That sound has been edited since. Undo the later edit first.")
+            if now and old and any(name in new for name in PLACE):
+                old = _sparing_later_choices(now, old, new)
             audio = None
             if row["shelved"]:
                 audio = library.root / EDITS / done["folder"] / row["shelved"]
@@ -76,22 +92,34 @@ def shelved_bytes(library: Library) -> int:
     return size
 
 
-def forget(library: Library, before: float | None = None) -> None:
-    """Drop the edits made before a time, by default `KEEP_S` ago, and their files for good."""
+def tidy(library: Library) -> None:
+    """Take back an edit that a crash interrupted, and forget old ones. It never waits."""
+    with suppress(BlockingIOError):
+        forget(library, time.time() - KEEP_S, wait=False)
+
+
+def forget(library: Library, before: float, *, wait: bool = True) -> None:
+    """Drop the edits made before a time, and their files for good."""
     if not (library.root / EDITS).is_dir():
         return
-    before = time.time() - KEEP_S if before is None else before
-    with turn(library):
+    with turn(library, wait=wait):
         for done in library.db.execute("SELECT * FROM edits WHERE at < ?", (before,)).fetchall():
             discard(library.root / EDITS / done["folder"])  # first, as it frees a full disk
         library.db.execute("DELETE FROM edits WHERE at < ?", (before,))
         _drop_offcuts(library)
 
 
-def _still(now: log.Entry | None, place: dict[str, Any] | None) -> bool:
-    if now is None or place is None:
-        return now is None and place is None
-    return all(getattr(now, name) == value for name, value in place.items())
+def _in_place(now: log.Entry | None, new: Columns | None) -> bool:
+    if now is None or new is None:
+        return now is None and new is None
+    return all(getattr(now, name) == new[name] for name in PLACE if name in new)
+
+
+def _sparing_later_choices(now: log.Entry, old: Columns, new: Columns) -> Columns:
+    """Undoing a cut must not take away a name or a star that was given after it."""
+    later = {name for name in CHOICES if name in new and getattr(now, name) != new[name]}
+    later |= {"edited"} if later - {"starred"} else set()
+    return {name: value for name, value in old.items() if name not in later}
 
 
 def _drop_offcuts(library: Library) -> None:

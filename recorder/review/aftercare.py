@@ -1,27 +1,41 @@
 """Brings what derives from a song up to date after an edit. The edit stands even if this fails."""
 
 import logging
+from collections.abc import Sequence
 
 from recorder.capture.mono import Downmix
 from recorder.dsp.chorus import find_chorus
 from recorder.errors import RecorderError
-from recorder.library import edits, log
+from recorder.library import edits, log, undo
 from recorder.library.journal import Edit
 from recorder.library.library import STORAGE_ERRORS, Library, explain
 from recorder.library.sound import read_sound
+from recorder.repeats import curator
 from recorder.service.archive import CHORUS_SEARCH_S
 from recorder.settings.schema import Settings
 
 logger = logging.getLogger(__name__)
 
+OPINIONS = ("star", "accept")  # nothing derives from these
 
-def follow_up(library: Library, settings: Settings, edit: Edit) -> None:
-    for entry_id, change in zip(edit.entry_ids, edit.changes, strict=True):
-        try:
+
+def follow_up(library: Library, settings: Settings, made: Sequence[Edit]) -> None:
+    """Renew fingerprints, tags, file names and playlists, and find a chorus that a cut lost."""
+    touched = [
+        (edit, entry_id, change)
+        for edit in made
+        if edit.action.removeprefix(undo.UNDO) not in OPINIONS
+        for entry_id, change in zip(edit.entry_ids, edit.changes, strict=True)
+    ]
+    try:
+        if touched:
+            undo.tidy(library)
+            curator.refresh(library, settings, [entry_id for _, entry_id, _ in touched])
+        for edit, entry_id, change in touched:
             if change.audio and edit.undoes is None:
                 _find_chorus(library, entry_id)
-        except (RecorderError, *STORAGE_ERRORS) as error:
-            logger.warning("Can't finish with entry %d: %s", entry_id, explain(error))
+    except (RecorderError, *STORAGE_ERRORS) as error:
+        logger.warning("Can't finish tidying after an edit: %s", explain(error))
 
 
 def _find_chorus(library: Library, entry_id: int) -> None:

@@ -9,6 +9,7 @@ from recorder.errors import RecorderError
 from recorder.library import edits, log, replaced, takes, undo
 from recorder.library.disk import LONGEST_SONG_S
 from recorder.library.stations import read_statuses
+from recorder.repeats import sounds
 from recorder.review.common import Id, InForce, Json, Opened, Seconds, shown
 from recorder.review.search import FILTERS, Search, find
 
@@ -70,6 +71,16 @@ def songs(library: Opened, search: Annotated[Search, Query()]) -> Json:
     """One page of the songs that match."""
     total, page = find(library, search)
     return {"total": total, "songs": [shown(library, song) for song in page]}
+
+
+@router.get("/sounds")
+def unwanted(library: Opened) -> list[Json]:
+    """The sounds that are never saved: those that were blocked, and idents that were learnt."""
+    found = []
+    for sound in sounds.listed(library):
+        row = log.get(library, sound.entry_id) if sound.kind == "blocked" else None
+        found.append(asdict(sound) | {"title": row and row.title})
+    return found
 
 
 @router.get("/entries/{entry_id}")

@@ -6,13 +6,14 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Annotated, Literal
 
-from fastapi import APIRouter
+from fastapi import APIRouter, HTTPException
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from recorder.errors import RecorderError
-from recorder.library import edits, log, undo
+from recorder.library import edits, log, replaced, undo
 from recorder.library.journal import ConflictError, Edit
 from recorder.library.library import STORAGE_ERRORS, Library, explain
+from recorder.repeats import curator, sounds
 from recorder.review.aftercare import follow_up
 from recorder.review.common import Id, Ids, InForce, Json, Opened, Seconds, shown
 from recorder.settings.schema import Settings
@@ -91,6 +92,34 @@ def rename(library: Opened, settings: InForce, entry_id: Id, names: Names) -> Js
     return _done(library, settings, [edits.rename(library, entry_id, **given)])
 
 
+@router.post("/songs/block")
+def block(library: Opened, settings: InForce, chosen: Chosen) -> Json:
+    """Never save these rows' sounds again, and delete those that are songs."""
+    blocked = []
+
+    def step(entry_id: int) -> Edit | None:
+        entry, _ = edits.locate(library, entry_id)
+        blocked.append(sounds.block(library, entry_id))
+        return edits.delete(library, entry_id) if entry.status == "kept" else None
+
+    return _each(library, settings, step, chosen.ids) | {"sounds": blocked}
+
+
+@router.delete("/sounds/{sound_id}")
+def unblock(library: Opened, sound_id: Id) -> Json:
+    """Let a blocked or learnt sound be saved again."""
+    sounds.unblock(library, sound_id)
+    return {}
+
+
+@router.post("/copies/{copy_id}/restore")
+def restore_copy(library: Opened, settings: InForce, copy_id: Id) -> Json:
+    """Make a replaced copy the song's own. The present one becomes a replaced copy."""
+    if replaced.get(library, copy_id) is None:
+        raise HTTPException(404, "That copy is no longer kept.")
+    return {"entry_id": curator.restore(library, settings, copy_id)}
+
+
 @router.post("/songs/{action}")
 def act(
     library: Opened,
@@ -99,18 +128,18 @@ def act(
     chosen: Chosen,
 ) -> Json:
     """Do the same to several songs."""
-    step: Callable[[Library, int], Edit] = {
+    steps: dict[str, Callable[[Library, int], Edit]] = {
         "star": partial(edits.star, starred=True),
         "unstar": partial(edits.star, starred=False),
         "accept": edits.accept,
         "unaccept": partial(edits.accept, reviewed=False),
         "delete": edits.delete,
         "restore": partial(_restore, format=settings.format),
-    }[action]  # type: ignore[assignment]
+    }
 
     def checked(entry_id: int) -> Edit:
         edits.locate(library, entry_id)
-        return step(library, entry_id)
+        return steps[action](library, entry_id)
 
     return _each(library, settings, checked, chosen.ids)
 
@@ -149,7 +178,7 @@ def _samples(library: Library, entry_id: int, *times_s: float | None) -> list[in
 
 
 def _each(
-    library: Library, settings: Settings, step: Callable[[int], Edit], ids: Sequence[int]
+    library: Library, settings: Settings, step: Callable[[int], Edit | None], ids: Sequence[int]
 ) -> Json:
     """One that fails doesn't stop the rest. If they all fail, so does the request."""
     made, failures = [], {}
@@ -161,12 +190,11 @@ def _each(
     if not made:
         raise next(iter(failures.values()))
     errors = [{"id": each, "error": explain(error)} for each, error in failures.items()]
-    return _done(library, settings, made) | {"errors": errors}
+    return _done(library, settings, list(filter(None, made))) | {"errors": errors}
 
 
 def _done(library: Library, settings: Settings, made: Sequence[Edit]) -> Json:
-    for edit in made:
-        follow_up(library, settings, edit)
+    follow_up(library, settings, made)
     ids = dict.fromkeys(entry_id for edit in made for entry_id in edit.entry_ids)
     rows = filter(None, (log.get(library, entry_id) for entry_id in ids))
     return {

@@ -1,5 +1,6 @@
 """What the page draws of a part of a take: the stored frames, and peaks read from the sound."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,24 +14,23 @@ from recorder.review.common import Json
 from recorder.review.reader import Reader
 
 FULL_SCALE = 32_768
-FLOOR_DB = -127.0
-CREST_DB = 9.0  # of music's peaks over the level of 20 ms, so that the two scales meet
+FLOOR_POWER = 1e-12
+WINDOWS = 5  # of 20 ms in a step; as in the stored frames, the loudest gives its level
 
 
 def frames_json(reader: Reader, start: int, end: int) -> Json:
     take = reader.take
     size = take.rate * FRAME_S
-    first, last = int(start // size), int(-(-end // size))
+    first, last = int(start // size), math.ceil(end / size)
     table = traces.load(reader.library, take, first, last).table()
-    for span in reader.mended.values():  # what was measured there is not what the song now holds
-        table[slice(*(max(traces.frame_at(take, at) - first, 0) for at in span))] = np.nan
+    for low, high in reader.mended.values():  # what was measured there is not what the song holds
+        table[max(int(low // size) - first, 0) : max(math.ceil(high / size) - first, 0)] = np.nan
     trace = traces.Trace.from_table(table)
     level_db = trace.level_db.ravel()
     # Sound that the recorder has yet to decide has no frames, but it can be seen and heard.
     for low, high in runs(np.isnan(level_db)):
         ends = (round(size * (first + step / traces.STEPS)) for step in (low, high))
-        found = peaks(reader, *ends, count=high - low)
-        level_db[low:high] = 20 * np.log10(np.maximum(found, 10 ** (FLOOR_DB / 20))) - CREST_DB
+        level_db[low:high] = _levels_db(reader, *ends, count=high - low)
     return {
         "start_s": first * FRAME_S,
         "frame_s": FRAME_S,
@@ -49,15 +49,29 @@ def frames_json(reader: Reader, start: int, end: int) -> Json:
 def peaks(reader: Reader, start: int, end: int, *, count: int) -> Floats:
     """The highest sample in each of `count` equal parts, from 0 to 1; NaN where sound is gone."""
     highest = np.full(count, np.nan, np.float32)
+    for block, firsts, parts in _parted(reader, start, end, count):
+        found = np.maximum.reduceat(np.abs(block).ravel(), firsts * block.shape[1])
+        highest[parts] = np.fmax(highest[parts], found)
+    return highest
+
+
+def _levels_db(reader: Reader, start: int, end: int, *, count: int) -> Floats:
+    energy, samples = np.zeros((2, count * WINDOWS))
+    for block, firsts, parts in _parted(reader, start, end, count * WINDOWS):
+        energy[parts] += np.add.reduceat(block.mean(axis=1) ** 2, firsts)
+        samples[parts] += np.diff(firsts, append=len(block))
+    power = np.where(samples, energy / np.maximum(samples, 1) + FLOOR_POWER, np.nan)
+    return 10 * np.log10(np.fmax.reduce(power.reshape(count, WINDOWS), axis=1))
+
+
+def _parted(reader: Reader, start: int, end: int, count: int) -> Iterator[tuple[Floats, Any, Any]]:
+    """Each block, where in it each of `count` equal parts begins, and which parts those are."""
     for at, stop in reader.available(start, end):
         for block in reader.read(at, stop):
             part = (np.arange(at, at + len(block)) - start) * count // (end - start)
             firsts = np.flatnonzero(np.diff(part, prepend=-1))
-            flat = np.abs(block.astype(np.float32)).ravel()
-            found = np.maximum.reduceat(flat, firsts * block.shape[1]) / FULL_SCALE
-            highest[part[firsts]] = np.fmax(highest[part[firsts]], found)
+            yield block / np.float32(FULL_SCALE), firsts, part[firsts]
             at += len(block)
-    return highest
 
 
 def runs(flags: Any) -> Iterator[tuple[int, int]]:
@@ -68,4 +82,6 @@ def runs(flags: Any) -> Iterator[tuple[int, int]]:
 
 def listed(values: Floats, digits: int) -> list[Any]:
     """As JSON holds them, with null for NaN."""
-    return np.where(np.isnan(values), None, values.astype(float).round(digits)).tolist()  # type: ignore[call-overload]
+    rounded = values.astype(float).round(digits).astype(object)
+    rounded[np.isnan(values)] = None
+    return rounded.tolist()

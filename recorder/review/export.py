@@ -1,11 +1,13 @@
 """Downloads that are made on request: songs, choruses, and reviewed cuts with their labels."""
 
 import io
+import math
 import tempfile
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 import numpy as np
 
@@ -30,11 +32,6 @@ Member = tuple[
 Label = tuple[int, int, str]  # samples of the take
 
 
-def confined(library: Library, path: Path | None) -> Path | None:
-    """`path`, unless it or a symbolic link leads out of the library."""
-    return path if path and path.resolve().is_relative_to(library.root.resolve()) else None
-
-
 def download_name(song: log.Entry) -> str:
     """Without an extension."""
     named = " - ".join(filter(None, (song.artist, song.title)))
@@ -54,7 +51,7 @@ def song_members(root: Path, ids: Iterable[int]) -> Iterator[Member]:
     names: set[str] = set()
     with Library(root, create=False) as library:
         for song in filter(None, (log.get(library, entry_id) for entry_id in ids)):
-            if path := confined(library, song.path):
+            if (path := song.path) and library.holds(path):
                 name = download_name(song)
                 while name.casefold() in names:
                     name += f"_{song.id}"
@@ -120,7 +117,7 @@ def _around(library: Library, take: Take, start: int, end: int) -> Iterator[Labe
 def _classified(library: Library, take: Take, start: int, end: int) -> Iterator[Label]:
     """Never music: what a person left out of a song may be just what the classifier got wrong."""
     size = take.rate * FRAME_S
-    first = int(-(-start // size))
+    first = math.ceil(start / size)
     probabilities = np.nan_to_num(traces.load(library, take, first, int(end // size)).probabilities)
     for index, name in enumerate(CLASSES):
         for low, high in runs(probabilities[:, index] >= SURE) if index != MUSIC else ():
@@ -135,8 +132,8 @@ class _Pipe(io.RawIOBase):
     def __init__(self) -> None:
         self._parts: list[bytes] = []
 
-    def write(self, data: object) -> int:
-        self._parts.append(part := bytes(data))  # type: ignore[call-overload]
+    def write(self, data: Any) -> int:
+        self._parts.append(part := bytes(data))
         return len(part)
 
     def drain(self) -> bytes:

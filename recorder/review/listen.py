@@ -53,7 +53,7 @@ def entry_audio(
     """A song's file, or else the row's sound from the tape as WAV."""
     entry, take = edits.locate(library, entry_id)
     response: Response
-    if path := export.confined(library, entry.path):
+    if (path := entry.path) and library.holds(path):
         response = FileResponse(path, media_type=MEDIA.get(path.suffix, "application/octet-stream"))
     elif entry.path or entry.start_sample == entry.end_sample:
         raise SoundGoneError("The library holds no sound for that.")
@@ -83,7 +83,7 @@ def chorus(library: Opened, entry_id: Id) -> Response:
 def copy_audio(library: Opened, copy_id: Id) -> Response:
     """A copy of a song that a better one replaced."""
     copy = replaced.get(library, copy_id)
-    if copy is None or not export.confined(library, copy.path):
+    if copy is None or not library.holds(copy.path):
         raise HTTPException(404, "That copy is no longer kept.")
     return FileResponse(copy.path, media_type=MEDIA.get(f".{copy.format}"))
 

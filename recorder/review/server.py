@@ -70,9 +70,9 @@ def serving(settings: Settings, listener: socket.socket, token: str | None = Non
 
 
 def _tidy(settings: Settings) -> None:
-    """Take back an edit that a crash interrupted, and forget old ones."""
+    """The recorder does this daily too."""
     with Library(settings.library, create=False) as library:
         try:
-            undo.forget(library)
+            undo.tidy(library)
         except STORAGE_ERRORS as error:
             logger.warning("Can't tidy old edits in %s: %s.", library.root, explain(error))

@@ -1,7 +1,7 @@
 // What the log knows of one song: its facts, its plays, and the copies that it replaced.
 
-import { announceChange } from "./actions.js";
-import { post } from "./api.js";
+import { announceChange, download, fetchFile, unaccept } from "./actions.js";
+import { api, post } from "./api.js";
 import { badge, button, h } from "./dom.js";
 import { notify } from "./notices.js";
 import { confidence } from "./parts.js";
@@ -11,37 +11,94 @@ import { capital, counted, minutes, percent, startOf, when } from "./words.js";
 const card = (title, body) => h("section.card.padded.stack", h("h2", title), body);
 
 export const about = (entry) =>
-  h(".about", card("Details", facts(entry)),
-    entry.airings.length > 1 && card(counted(entry.plays, "play"), h("ul.items", entry.airings.map((airing) => play(entry, airing)))),
-    entry.copies.length > 0 && card("Replaced copies", h("ul.items", entry.copies.map((each) => copy(entry, each)))));
+  h(
+    ".about",
+    card("Details", [facts(entry), files(entry)]),
+    entry.airings.length > 1 &&
+      card(
+        counted(entry.plays, "play"),
+        h(
+          "ul.items",
+          entry.airings.map((airing) => play(entry, airing)),
+        ),
+      ),
+    entry.copies.length > 0 &&
+      card(
+        "Replaced copies",
+        h(
+          "ul.items",
+          entry.copies.map((each) => copy(entry, each)),
+        ),
+      ),
+  );
 
 function facts(entry) {
   const mend = ([edge, join]) => {
     const source = h("a", { href: `#/song/${join.entry_id}` }, "another airing");
-    return h("p", `${join.added_s.toFixed(1)} s more of the ${edge}, from `, source, `, joined at ${minutes(join.at_s - entry.file_start_s)}`);
+    return h(
+      "p",
+      `${join.added_s.toFixed(1)} s more of the ${edge}, from `,
+      source,
+      `, joined at ${minutes(join.at_s - entry.file_start_s)}`,
+    );
   };
   const differs = entry.wavelet_disagreement;
   const known = {
     Confidence: entry.confidence != null && confidence({ confidence: entry.confidence }),
     Profile: entry.profile && capital(entry.profile),
     Mended: Object.keys(entry.mended).length > 0 && Object.entries(entry.mended).map(mend),
-    Chorus: entry.chorus_start_s != null && [entry.chorus_start_s, entry.chorus_end_s].map((at_s) => minutes(at_s + entry.start_s - entry.file_start_s)).join(" to "),
-    Pitch: entry.f0_hz != null && `${Math.round(entry.f0_hz)} Hz, voiced ${percent(entry.voiced_share)} of the time`,
-    Wavelet: differs != null && `Mostly ${entry.wavelet_label}; disagrees with the classifier on ${percent(differs)}`,
+    Chorus:
+      entry.chorus_start_s != null &&
+      [entry.chorus_start_s, entry.chorus_end_s]
+        .map((at_s) => minutes(at_s + entry.start_s - entry.file_start_s))
+        .join(" to "),
+    Pitch:
+      entry.f0_hz != null &&
+      `${Math.round(entry.f0_hz)} Hz, voiced ${percent(entry.voiced_share)} of the time`,
+    Wavelet:
+      differs != null &&
+      `Mostly ${entry.wavelet_label}; disagrees with the classifier on ${percent(differs)}`,
     "Aired as": entry.aired_title,
     Note: entry.detail,
     File: entry.path ? h("span.small", entry.path.split("/").slice(-3).join("/")) : "None",
   };
-  return h("dl.facts", Object.entries(known).map(([term, value]) => value && [h("dt", term), h("dd", value)]));
+  return h(
+    "dl.facts",
+    Object.entries(known).map(([term, value]) => value && [h("dt", term), h("dd", value)]),
+  );
 }
+
+const files = (entry) =>
+  h(
+    ".row",
+    (entry.path || entry.on_tape) && button("", "download", "Download", () => download([entry])),
+    entry.path &&
+      entry.chorus_start_s != null &&
+      button("", "download", "Chorus clip", () => fetchFile(api(`entries/${entry.id}/chorus`))),
+    entry.status === "kept" &&
+      entry.reviewed &&
+      button(".quiet", null, "Mark as unreviewed", () => unaccept([entry])),
+  );
 
 function play(entry, airing) {
   const gave = Object.entries(entry.mended).filter(([, join]) => join.entry_id === airing.id);
-  return h("li", playButton(airing),
-    h("a.grow", { href: `#/song/${airing.id}` }, h(airing.id === entry.id ? "b.clip" : "span.clip", when(startOf(airing))),
-      h("span.clip.soft.small", `${airing.station} · ${minutes(airing.duration_s)}`)),
+  return h(
+    "li",
+    playButton(airing),
+    h(
+      "a.grow",
+      { href: `#/song/${airing.id}` },
+      h(airing.id === entry.id ? "b.clip" : "span.clip", when(startOf(airing))),
+      h(
+        "span.clip.soft.small",
+        `${airing.station} · ${minutes(airing.file_end_s - airing.file_start_s)}`,
+      ),
+    ),
     gave.map(([edge]) => badge("good", `Gave the ${edge}`)),
-    airing.status === "kept" ? badge("info", "Kept") : airing.status === "rejected" && badge("", capital(airing.reason)));
+    airing.status === "kept"
+      ? badge("info", "Kept")
+      : airing.status === "rejected" && badge("", capital(airing.reason)),
+  );
 }
 
 function copy(entry, replaced) {
@@ -51,8 +108,14 @@ function copy(entry, replaced) {
     location.hash = `#/song/${entry_id}`;
     announceChange();
   }
-  return h("li", button(".bare.round", "play", "Play this copy", () => playCopy(entry, replaced)),
-    h(".grow", h("span.clip", minutes(replaced.duration_s), replaced.mended && ", mended"),
-      h("span.clip.soft.small", `Replaced: ${when(new Date(replaced.replaced_at * 1000))}`)),
-    button("", "undo", "Restore", restore, { "aria-label": "Restore this copy" }));
+  return h(
+    "li",
+    button(".bare.round", "play", "Play this copy", () => playCopy(entry, replaced)),
+    h(
+      ".grow",
+      h("span.clip", minutes(replaced.duration_s), replaced.mended && ", mended"),
+      h("span.clip.soft.small", `Replaced: ${when(new Date(replaced.replaced_at * 1000))}`),
+    ),
+    button("", "undo", "Restore", restore, { "aria-label": "Restore this copy" }),
+  );
 }

@@ -40,22 +40,27 @@ export async function undo(answer) {
   stop();
   for (const id of answer.sounds ?? []) await remove(`sounds/${id}`);
   const back = answer.edits.length ? await inTurn(() => post("undo", { ids: answer.edits })) : null;
-  const redo = back && !answer.sounds?.length && (() => edit("undo", { ids: back.edits }, "Done again."));
+  const redo =
+    back && !answer.sounds?.length && (() => edit("undo", { ids: back.edits }, "Done again."));
   if (back?.errors.length) complain(back.errors[0].error);
   else notify("Undone.", { label: "Redo", action: redo });
   announceChange();
 }
 
-const named = (songs) => (songs.length === 1 ? `“${titleOf(songs[0])}”` : counted(songs.length, "song"));
+const named = (songs) =>
+  songs.length === 1 ? `“${titleOf(songs[0])}”` : counted(songs.length, "song");
 const idsOf = (songs) => songs.map((song) => song.id);
-const each = (action, songs, verb) => edit(`songs/${action}`, { ids: idsOf(songs) }, `${verb} ${named(songs)}.`);
+const each = (action, songs, verb) =>
+  edit(`songs/${action}`, { ids: idsOf(songs) }, `${verb} ${named(songs)}.`);
 
 export const accept = (songs) => each("accept", songs, "Accepted");
 export const unaccept = (songs) => each("unaccept", songs, "No longer accepted:");
 export const restore = (songs) => each("restore", songs, "Restored");
 
 export const star = (songs) =>
-  songs.every((song) => song.starred) ? each("unstar", songs, "Unstarred") : each("star", songs, "Starred");
+  songs.every((song) => song.starred)
+    ? each("unstar", songs, "Unstarred")
+    : each("star", songs, "Starred");
 
 export function discard(songs) {
   stopIfAmong(idsOf(songs));
@@ -73,12 +78,21 @@ export function rescue(entry, edges) {
 }
 
 export async function rename(song) {
-  const field = (name, label) => h("label", label, h("input", { name, value: song[name], maxlength: 500, autocomplete: "off" }));
-  const names = await ask("Name this song", [field("title", "Title"), field("artist", "Artist")], "Save");
+  const field = (name, label) =>
+    h("label", label, h("input", { name, value: song[name], maxlength: 500, autocomplete: "off" }));
+  const names = await ask(
+    "Name this song",
+    [field("title", "Title"), field("artist", "Artist")],
+    "Save",
+  );
   if (names) await edit(`entries/${song.id}/rename`, names, "Renamed.");
 }
 
 export const fetchFile = (address) => h("a", { href: address, download: true }).click();
 
 export const download = (songs) =>
-  fetchFile(songs.length === 1 ? api(`entries/${songs[0].id}/audio`, { download: true }) : api("songs.zip", { id: idsOf(songs) }));
+  fetchFile(
+    songs.length === 1
+      ? api(`entries/${songs[0].id}/audio`, { download: true })
+      : api("songs.zip", { id: idsOf(songs) }),
+  );

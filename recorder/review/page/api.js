@@ -3,7 +3,8 @@
 export function url(path, params = {}) {
   const query = new URLSearchParams();
   for (const [name, values] of Object.entries(params)) {
-    for (const value of [values].flat()) if (value != null && value !== "") query.append(name, value);
+    for (const value of [values].flat())
+      if (value != null && value !== "") query.append(name, value);
   }
   return String(query) ? `${path}?${query}` : path;
 }
@@ -29,7 +30,11 @@ export const get = (path, params) => request(api(path, params));
 export const remove = (path) => request(api(path), { method: "DELETE" });
 
 export const post = (path, body = {}) =>
-  request(api(path), { method: "POST", headers: { "content-type": "application/json" }, body: JSON.stringify(body) });
+  request(api(path), {
+    method: "POST",
+    headers: { "content-type": "application/json" },
+    body: JSON.stringify(body),
+  });
 
 /** Wraps a loader so that an answer is used only if no later one was asked for. */
 export function latest(load, use) {

@@ -4,7 +4,7 @@ import { h } from "./dom.js";
 import { CLASS_NAMES } from "./words.js";
 
 export const CLASSES = Object.keys(CLASS_NAMES);
-const FLOOR_DB = -66; // low enough to follow a fade-out
+const QUIETEST_TOP_DB = -40; // or a dead line's hiss would look like a programme
 const BAR_PX = 3;
 
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
@@ -33,24 +33,40 @@ const observer = new ResizeObserver((changes) => changes.forEach(({ target }) =>
 
 export const redrawAll = () => document.querySelectorAll("canvas").forEach((each) => each.redraw());
 
-/** From 0 to 1. The curve keeps loud music from being one flat block. */
-export const loudness = (level_db) => clamp(1 - level_db / FLOOR_DB, 0, 1) ** 2.4;
-
-/** The greatest known value from index `first` to before `last`, or null. */
-export function greatest(values, first, last) {
-  const low = Math.floor(first);
-  const known = values.slice(Math.max(low, 0), Math.max(Math.floor(last), low + 1, 0)).filter((value) => value != null);
-  return known.length ? Math.max(...known) : null;
+/** The level that a waveform is scaled to: that of its loud passages, unless it is all but silent. */
+export function topLevel(levels_db) {
+  const sorted = levels_db.filter(Number.isFinite).sort((a, b) => a - b);
+  return Math.max(sorted[Math.floor(sorted.length * 0.99)] ?? 0, QUIETEST_TOP_DB);
 }
 
-/** Bars mirrored about `middle`. `at(x, nextX)` gives one's level in dB and its colour. */
-export function waveform(pen, width, middle, reach, at) {
+/** From 0 to 1, on a curve that shows both a fade-out and the beat of loud music. */
+export const loudness = (level_db, top_db) => Math.min(10 ** ((level_db - top_db) / 32), 1);
+
+/** The known values from index `first` to before `last`: one at least, unless it lies outside. */
+export function known(values, first, last) {
+  const low = Math.floor(first);
+  return values
+    .slice(Math.max(low, 0), Math.max(Math.floor(last), low + 1, 0))
+    .filter((value) => value != null);
+}
+
+/** Talk over music is split along the middle, so that it differs from music in shape too. */
+export function bar(pen, colour, label, left, width, middle, reach) {
+  const half = Math.max(reach, 0.5);
+  const gap = label === "speech_over_music" ? Math.min(half / 3, 3) : 0;
+  pen.fillStyle = colour(label);
+  if (!gap) return pen.fillRect(left, middle - half, width, 2 * half);
+  for (const top of [middle - half, middle + gap]) pen.fillRect(left, top, width, half - gap);
+}
+
+/** Bars about the middle line. `at(x, nextX)` gives one's levels in dB, and its class. */
+export function waveform({ pen, width, height, colour }, margin, top_db, at) {
   for (let x = 0; x < width; x += BAR_PX) {
-    const [level_db, fill] = at(x, x + BAR_PX);
-    if (level_db == null) continue;
-    const half = Math.max(loudness(level_db) * reach, 0.5);
-    pen.fillStyle = fill;
-    pen.fillRect(x, middle - half, BAR_PX - 1, 2 * half);
+    const [levels_db, label] = at(x, x + BAR_PX);
+    if (!levels_db.length) continue;
+    const share =
+      levels_db.reduce((sum, level_db) => sum + loudness(level_db, top_db), 0) / levels_db.length;
+    bar(pen, colour, label, x, BAR_PX - 1, height / 2, share * (height / 2 - margin));
   }
 }
 

@@ -1,6 +1,16 @@
 // A song with the sound on either side, over what was measured in it, on one time axis.
 
-import { CLASSES, canvas, caption, clamp, greatest, hatch, runs, waveform } from "./canvas.js";
+import {
+  CLASSES,
+  canvas,
+  caption,
+  clamp,
+  hatch,
+  known,
+  runs,
+  topLevel,
+  waveform,
+} from "./canvas.js";
 import { h } from "./dom.js";
 import { classLegend } from "./parts.js";
 import { plot } from "./plot.js";
@@ -8,7 +18,8 @@ import { CLASS_NAMES, minutes } from "./words.js";
 
 const TICKS_S = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1200, 3600];
 const PITCH_HZ = [50, 1000];
-const WAVELET = [100, 3e6]; // sums of 16-bit steps: from a quiet pause to a loud cymbal
+const MARKS_HZ = [110, 440];
+const WAVELET = [60, 2e6]; // sums of 16-bit steps: from a quiet pause to a loud cymbal
 const STACK = ["music", "speech_over_music", "speech", "noise", "silence"]; // from the bottom up
 const JUDGED = ["speech", "music", "speech_over_music"]; // the wavelet rule knows nothing else
 
@@ -25,25 +36,63 @@ export function chart(draft, view) {
       const x = (time_s) => ((time_s - view.from) / (view.to - view.from)) * width;
       const { start_s, frame_s } = draft.frames;
       const frameX = (frame) => x(start_s + frame * frame_s);
-      const frameAt = (at) => (view.from + (at / width) * (view.to - view.from) - start_s) / frame_s;
+      const frameAt = (at) =>
+        (view.from + (at / width) * (view.to - view.from) - start_s) / frame_s;
       draw(draft, { pen, width, height, colour, x, frameX, frameAt, view });
     }),
   );
   canvases[0].classList.add("axis");
-  const { element, timeAt } = plot(draft, view, ["start", "end"], canvases, (edge) => draft.hear(edge));
+  const { element, timeAt } = plot(draft, view, ["start", "end"], canvases, (edge) =>
+    draft.hear(edge),
+  );
   element.addEventListener("click", (event) => draft.playFrom(timeAt(event)));
-  const names = h(".names", lanes.map(([name, note]) => h("div", name, h("small", note))));
-  const legend = classLegend(h("li", h("i.swatch.disagree"), "Wavelet rule and classifier disagree"));
-  return h("section.card.chart", { "aria-label": "The song and its surroundings" }, names, element, legend);
+  const names = h(
+    ".names",
+    lanes.map(([name, note]) => h("div", name, h("small", note))),
+  );
+  const mark = (text, value, range) =>
+    h("span", { style: { top: `${logScale(value, range, 100)}%` } }, text);
+  const thresholds = Object.entries(draft.frames.wavelet_thresholds);
+  const scales = h(
+    ".scales",
+    h("div"),
+    h("div"),
+    h("div"),
+    h(
+      "div",
+      MARKS_HZ.map((hz) => mark(`${hz} Hz`, hz, PITCH_HZ)),
+    ),
+    h(
+      "div",
+      { title: "The paper’s thresholds" },
+      thresholds.map(([name, energy]) => mark(`${name} ${energy / 1000}k`, energy, WAVELET)),
+    ),
+  );
+  const legend = classLegend(
+    h("li", h("i.swatch.disagree"), "Wavelet rule and classifier disagree"),
+  );
+  return h(
+    "section.card.chart",
+    { "aria-label": "The song and its surroundings" },
+    names,
+    element,
+    scales,
+    legend,
+  );
 }
 
-const logScale = (value, [low, high], height) => height * (1 - clamp(Math.log(value / low) / Math.log(high / low), 0, 1));
+const logScale = (value, [low, high], height) =>
+  height * (1 - clamp(Math.log(value / low) / Math.log(high / low), 0, 1));
 
 function axis({ entry }, { pen, width, height, colour, x, view }) {
   const step_s = TICKS_S.find((each) => x(view.from + each) > 64) ?? 7200;
   pen.fillStyle = colour("soft");
   pen.textAlign = "center";
-  for (let time_s = Math.ceil((view.from - entry.file_start_s) / step_s) * step_s; x(entry.file_start_s + time_s) < width - 14; time_s += step_s) {
+  for (
+    let time_s = Math.ceil((view.from - entry.file_start_s) / step_s) * step_s;
+    x(entry.file_start_s + time_s) < width - 14;
+    time_s += step_s
+  ) {
     const at = x(entry.file_start_s + time_s);
     if (at < 16) continue;
     pen.fillText(minutes(time_s), at, height - 12);
@@ -61,8 +110,15 @@ function sound(draft, { pen, width, height, colour, x, frameX, frameAt }) {
     pen.fillRect(x(first_s), 0, x(last_s) - x(first_s), 2);
     caption(pen, text, Math.max(x(first_s), 0), Math.min(x(last_s), width), 11);
   };
-  if (entry.chorus_start_s != null) band(entry.start_s + entry.chorus_start_s, entry.start_s + entry.chorus_end_s, "Chorus", "accent");
-  for (const join of Object.values(entry.mended)) band(Math.min(join.reach_s, join.at_s), Math.max(join.reach_s, join.at_s), "Mended", "good");
+  if (entry.chorus_start_s != null)
+    band(
+      entry.start_s + entry.chorus_start_s,
+      entry.start_s + entry.chorus_end_s,
+      "Chorus",
+      "accent",
+    );
+  for (const join of Object.values(entry.mended))
+    band(Math.min(join.reach_s, join.at_s), Math.max(join.reach_s, join.at_s), "Mended", "good");
 
   const lost = [0, ...frames.sound.flat().map(x), width];
   for (let index = 0; index < lost.length; index += 2) {
@@ -72,25 +128,27 @@ function sound(draft, { pen, width, height, colour, x, frameX, frameAt }) {
     pen.fillStyle = colour("ink");
     caption(pen, "Not on tape", left, right, 11);
   }
-  waveform(pen, width, height / 2, height / 2 - 14, (left, right) => [
-    greatest(frames.level_db, frameAt(left) * steps, frameAt(right) * steps),
-    colour(draft.labelAt(frames.start_s + frameAt(left) * frames.frame_s)),
+  waveform({ pen, width, height, colour }, 19, topLevel(frames.level_db), (left, right) => [
+    known(frames.level_db, frameAt(left) * steps, frameAt(right) * steps),
+    draft.labelAt(frames.start_s + frameAt(left) * frames.frame_s),
   ]);
   pen.fillStyle = colour("soft");
   for (const [label, first, end] of runs(labels)) {
-    if (label && label !== "music") caption(pen, CLASS_NAMES[label], frameX(first), frameX(end), height - 9);
+    if (label && label !== "music")
+      caption(pen, CLASS_NAMES[label], frameX(first), frameX(end), height - 9);
   }
 }
 
 function probabilities({ frames }, { pen, width, height, colour, frameAt }) {
-  for (let left = 0; left < width; left++) {
-    const row = frames.probabilities[Math.floor(frameAt(left + 0.5))];
+  const pixel = width / pen.canvas.width;
+  for (let left = 0; left < width; left += pixel) {
+    const row = frames.probabilities[Math.floor(frameAt(left))];
     if (row?.[0] == null) continue;
     let top = height;
     for (const name of STACK) {
       const tall = row[CLASSES.indexOf(name)] * height;
       pen.fillStyle = colour(name);
-      pen.fillRect(left, (top -= tall), 1, tall);
+      pen.fillRect(left, (top -= tall), 2 * pixel, tall);
     }
   }
 }
@@ -102,28 +160,17 @@ function rule({ pen, width, colour }, y, stroke, dashes = []) {
   pen.lineTo(width, Math.round(y) + 0.5);
   pen.strokeStyle = colour(stroke);
   pen.stroke();
-  pen.setLineDash([]);
-}
-
-function tag({ pen, width, colour }, text, y) {
-  const long = pen.measureText(text).width + 10;
-  pen.fillStyle = colour("well");
-  pen.fillRect((width - long) / 2, y - 6, long, 12);
-  pen.fillStyle = colour("soft");
-  caption(pen, text, 0, width, y + 0.5);
 }
 
 function pitch({ frames, labels }, tools) {
   const { pen, height, colour, frameX } = tools;
   const steps = frames.f0_hz.length / labels.length;
-  const marks = [110, 440].map((hz) => [`${hz} Hz`, logScale(hz, PITCH_HZ, height)]);
-  for (const [, y] of marks) rule(tools, y, "line");
+  for (const hz of MARKS_HZ) rule(tools, logScale(hz, PITCH_HZ, height), "line");
   frames.f0_hz.forEach((hz, step) => {
     if (hz == null) return;
     pen.fillStyle = colour(labels[Math.floor(step / steps)] ?? "noise");
-    pen.fillRect(frameX(step / steps), logScale(hz, PITCH_HZ, height - 2), 1.5, 1.5);
+    pen.fillRect(frameX(step / steps), logScale(hz, PITCH_HZ, height) - 1, 2, 2);
   });
-  for (const mark of marks) tag(tools, ...mark);
 }
 
 /** A band from each block's least energy to its greatest, with the paper's two thresholds. */
@@ -145,11 +192,16 @@ function wavelet({ frames, labels }, tools) {
     for (const edge of [top, bottom - 1.5]) pen.fillRect(left, edge, right - left, 1.5);
   }
   for (const [differ, first, end] of runs(differs)) {
-    if (differ) hatch(pen, frameX(first), height - 10, Math.max(frameX(end) - frameX(first), 2), 10, colour("bad"));
+    if (differ)
+      hatch(
+        pen,
+        frameX(first),
+        height - 10,
+        Math.max(frameX(end) - frameX(first), 2),
+        10,
+        colour("bad"),
+      );
   }
-  const { min, max } = frames.wavelet_thresholds;
-  for (const [text, energy] of [[`max ${max.toLocaleString()}`, max], [`min ${min.toLocaleString()}`, min]]) {
-    rule(tools, y(energy), "soft", [3, 3]);
-    tag(tools, text, y(energy));
-  }
+  for (const energy of Object.values(frames.wavelet_thresholds))
+    rule(tools, y(energy), "ink", [2, 4]);
 }

@@ -7,7 +7,17 @@ import { badges, confidence, empty, firstSteps } from "./parts.js";
 import { playButton, playEdge, playEntry, toggleEntry } from "./player.js";
 import { setQueue, startReview } from "./queue.js";
 import { audible, kindOf, timeline } from "./timeline.js";
-import { capital, clock, counted, dayKey, daySpan, minutes, spell, startOf, titleOf } from "./words.js";
+import {
+  capital,
+  clock,
+  counted,
+  dayKey,
+  daySpan,
+  minutes,
+  spell,
+  startOf,
+  titleOf,
+} from "./words.js";
 
 const WHY = {
   talk: "Passed over as talk.",
@@ -30,7 +40,8 @@ export function day(page, signal, params) {
   const refresh = latest(
     async () => {
       const library = await get("library");
-      if (!/^\d{4}-\d\d-\d\d$/.test(date)) date = dayKey(library.latest_at ? new Date(library.latest_at * 1000) : new Date());
+      if (!/^\d{4}-\d\d-\d\d$/.test(date))
+        date = dayKey(library.latest_at ? new Date(library.latest_at * 1000) : new Date());
       return [library, await get("air", daySpan(date))];
     },
     ([library, air]) => {
@@ -51,29 +62,68 @@ export function day(page, signal, params) {
   );
 
   function head(air, heard) {
-    const step = (iconName, label, at) => button(".bare", iconName, label, () => go({ date: dayKey(new Date(at * 1000)) }), { disabled: at == null });
-    const picker = h("input", { type: "date", value: date, "aria-label": "Day", onchange: ({ target }) => target.value >= "1970" && go({ date: target.value }) });
-    const title = new Date(daySpan(date).since * 1000).toLocaleDateString([], { weekday: "long", day: "numeric", month: "long" });
-    const waiting = entries.filter((entry) => entry.status === "kept" && !entry.reviewed && !entry.removed).length;
-    return h(".row.song-head",
+    const step = (iconName, label, at) =>
+      button(".bare", iconName, label, () => go({ date: dayKey(new Date(at * 1000)) }), {
+        disabled: at == null,
+      });
+    const picker = h("input", {
+      type: "date",
+      value: date,
+      "aria-label": "Day",
+      onchange: ({ target }) => target.value >= "1970" && go({ date: target.value }),
+    });
+    const title = new Date(daySpan(date).since * 1000).toLocaleDateString([], {
+      weekday: "long",
+      day: "numeric",
+      month: "long",
+    });
+    const waiting = entries.filter(
+      (entry) => entry.status === "kept" && !entry.reviewed && !entry.removed,
+    ).length;
+    return h(
+      ".row.song-head",
       h(".grow", h("h1", title), h("p.soft", summary(entries, station))),
-      h(".row",
-        heard.length > 1 && select("Station", heard.map((name) => [name, name]), station, (name) => go({ station: name })),
-        step("back", "Earlier day", air.earlier_at), picker, step("forward", "Later day", air.later_at),
-        waiting > 0 && button(".primary", "check", `Review ${waiting}`, () => startReview({ station, ...daySpan(date) }))));
+      h(
+        ".row",
+        heard.length > 1 &&
+          select(
+            "Station",
+            heard.map((name) => [name, name]),
+            station,
+            (name) => go({ station: name }),
+          ),
+        step("back", "Earlier day", air.earlier_at),
+        picker,
+        step("forward", "Later day", air.later_at),
+        waiting > 0 &&
+          button(".primary", "check", `Review ${waiting}`, () =>
+            startReview({ station, ...daySpan(date) }),
+          ),
+      ),
+    );
   }
 
   function line(entry) {
-    const name = entry.status === "repeat" ? `Repeat: ${titleOf(entry)}` : entry.status === "kept" ? titleOf(entry) : capital(entry.reason);
+    const name = entry.status === "rejected" ? capital(entry.reason) : titleOf(entry);
     const attributes = { onclick: () => choose(entry.id), "data-focus": entry.id };
-    return h("li", { "data-id": entry.id },
-      h("button.line", attributes, h("span.soft.small", clock(startOf(entry))), h(`i.swatch.${kindOf(entry)}`),
-        h(entry.status === "kept" ? "b.grow.clip" : "span.grow.clip", name), h("span.soft.small", minutes(entry.duration_s))));
+    return h(
+      "li",
+      { "data-id": entry.id },
+      h(
+        "button.line",
+        attributes,
+        h("span.soft.small", clock(startOf(entry))),
+        h(`i.swatch.${kindOf(entry)}`),
+        h(entry.status === "kept" ? "b.grow.clip" : "span.grow.clip", name),
+        h("span.soft.small", minutes(entry.duration_s)),
+      ),
+    );
   }
 
   function pick(entry, from) {
     choose(entry.id);
-    if (audible(entry)) playEntry(entry, { from: from && from + entry.start_s - entry.file_start_s });
+    if (audible(entry))
+      playEntry(entry, { from: from && from + entry.start_s - entry.file_start_s });
   }
 
   function choose(id, scroll = true) {
@@ -81,7 +131,9 @@ export function day(page, signal, params) {
     page.querySelectorAll("[aria-current]").forEach((each) => each.removeAttribute("aria-current"));
     page.querySelector(".details")?.remove();
     if (!current()) return;
-    page.querySelectorAll(`[data-id="${id}"]`).forEach((each) => each.setAttribute("aria-current", "true"));
+    page
+      .querySelectorAll(`[data-id="${id}"]`)
+      .forEach((each) => each.setAttribute("aria-current", "true"));
     const item = page.querySelector(`li[data-id="${id}"]`);
     item.append(details(current(), open));
     if (scroll) item.scrollIntoView({ block: "nearest" });
@@ -89,7 +141,10 @@ export function day(page, signal, params) {
   }
 
   function open(entry) {
-    setQueue(entries.filter((each) => each.status === "kept" || each === entry), "Day");
+    setQueue(
+      entries.filter((each) => each.status === "kept" || each === entry),
+      "Day",
+    );
     location.hash = `#/song/${entry.id}`;
   }
 
@@ -112,7 +167,8 @@ export function day(page, signal, params) {
 
 function summary(entries, station) {
   const of = (...kinds) => entries.filter((entry) => kinds.includes(kindOf(entry)));
-  const length = (...kinds) => spell(of(...kinds).reduce((sum, entry) => sum + entry.duration_s, 0));
+  const length = (...kinds) =>
+    spell(of(...kinds).reduce((sum, entry) => sum + entry.duration_s, 0));
   const parts = [
     station,
     counted(of("song").length, "song"),
@@ -124,15 +180,37 @@ function summary(entries, station) {
 }
 
 function details(entry, open) {
-  if (entry.reason === "gap") return h(".details.soft", `No sound was recorded: ${entry.detail ?? "the cause is unknown"}.`);
+  if (entry.reason === "gap")
+    return h(".details.soft", `No sound was recorded: ${entry.detail ?? "the cause is unknown"}.`);
   const kept = entry.status === "kept";
-  const why = entry.status === "repeat" ? "A copy of this song is already in the library." : (WHY[entry.reason] ?? `Passed over: ${entry.reason}.`);
-  const bringBack = entry.reason === "deleted"
-    ? button("", "undo", "Restore", () => actions.restore([entry]))
-    : entry.on_tape && !entry.path && button("", "note", "Rescue as a song", () => actions.rescue(entry));
-  return h(".details.stack",
-    kept ? h(".row.badges", entry.artist, confidence(entry), badges(entry)) : h("p.soft", why, !audible(entry) && " It is no longer on tape."),
-    h(".row",
-      audible(entry) && playButton(entry), bringBack,
-      (audible(entry) || entry.song_id) && button("", null, entry.song_id ? "Open" : "Look closer", () => open(entry), { key: "Enter" })));
+  const why =
+    entry.status === "repeat"
+      ? "A copy of this song is already in the library."
+      : (WHY[entry.reason] ?? `Passed over: ${entry.reason}.`);
+  const bringBack =
+    entry.reason === "deleted"
+      ? button("", "undo", "Restore", () => actions.restore([entry]))
+      : entry.on_tape &&
+        !entry.path &&
+        button(
+          "",
+          "note",
+          entry.status === "repeat" ? "Save this airing too" : "Rescue as a song",
+          () => actions.rescue(entry),
+        );
+  return h(
+    ".details.stack",
+    kept
+      ? h(".row.badges", entry.artist, confidence(entry), badges(entry))
+      : h("p.soft", why, !audible(entry) && " It is no longer on tape."),
+    h(
+      ".row",
+      audible(entry) && playButton(entry),
+      bringBack,
+      (audible(entry) || entry.song_id) &&
+        button("", null, entry.song_id ? "Open" : "Look closer", () => open(entry), {
+          key: "Enter",
+        }),
+    ),
+  );
 }

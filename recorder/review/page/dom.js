@@ -35,9 +35,11 @@ export function h(selector, ...children) {
   const attributes = children[0]?.constructor === Object ? children.shift() : {};
   for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
-    else if (name === "style") Object.entries(value).forEach((rule) => element.style.setProperty(...rule));
+    else if (name === "style")
+      Object.entries(value).forEach((rule) => element.style.setProperty(...rule));
     else if (name.startsWith("aria-")) element.setAttribute(name, value);
-    else if (value != null && value !== false) element.setAttribute(name, value === true ? "" : value);
+    else if (value != null && value !== false)
+      element.setAttribute(name, value === true ? "" : value);
   }
   element.append(...present(children));
   return element;
@@ -47,13 +49,16 @@ export function h(selector, ...children) {
 export function fill(element, ...children) {
   const name = element.contains(document.activeElement) && document.activeElement.dataset.focus;
   element.replaceChildren(...present(children));
-  if (name) element.querySelector(`[data-focus="${CSS.escape(name)}"]`)?.focus({ preventScroll: true });
+  if (name)
+    element.querySelector(`[data-focus="${CSS.escape(name)}"]`)?.focus({ preventScroll: true });
   return element;
 }
 
 export function icon(name) {
-  const [svg, path] = ["svg", "path"].map((tag) => document.createElementNS("http://www.w3.org/2000/svg", tag));
-  svg.classList.add("icon", name);
+  const [svg, path] = ["svg", "path"].map((tag) =>
+    document.createElementNS("http://www.w3.org/2000/svg", tag),
+  );
+  svg.classList.add("icon", `icon-${name}`);
   svg.setAttribute("viewBox", "0 0 24 24");
   svg.setAttribute("aria-hidden", "true");
   path.setAttribute("d", ICONS[name]);
@@ -65,20 +70,38 @@ export function icon(name) {
 export function button(style, iconName, label, action, { key, ...attributes } = {}) {
   const bare = style.includes(".bare");
   const title = key ? `${label} (${key})` : bare ? label : null;
-  const all = { type: "button", title, "aria-label": label, "data-focus": label, onclick: () => action() };
-  return h(`button${style}`, { ...all, ...attributes }, iconName && icon(iconName), !bare && h("span", label));
+  const all = {
+    type: "button",
+    title,
+    "aria-label": label,
+    "data-focus": label,
+    onclick: () => action(),
+  };
+  return h(
+    `button${style}`,
+    { ...all, ...attributes },
+    iconName && icon(iconName),
+    !bare && h("span", label),
+  );
 }
 
 export const link = (style, iconName, label, href) =>
   h(`a.button${style}`, { href }, iconName && icon(iconName), label);
 
-export const badge = (tone, text, iconName) => h(`span.badge.${tone}`, iconName && icon(iconName), text);
+export const badge = (tone, text, iconName) =>
+  h(`span.badge.${tone}`, iconName && icon(iconName), text);
 
 export const warning = (tone, text) => h(`p.warning.${tone}`, icon("alert"), text);
 
 export function select(label, options, value, onchange) {
-  const choices = options.map(([key, text]) => h("option", { value: key, selected: key === value }, text));
-  return h("select", { "aria-label": label, "data-focus": label, onchange: (event) => onchange(event.target.value) }, choices);
+  const choices = options.map(([key, text]) =>
+    h("option", { value: key, selected: key === value }, text),
+  );
+  return h(
+    "select",
+    { "aria-label": label, "data-focus": label, onchange: (event) => onchange(event.target.value) },
+    choices,
+  );
 }
 
 /** Resolves to the form's values, or to null if it is dismissed. */

@@ -9,14 +9,23 @@ const SAME_S = 0.001;
 export class Draft extends EventTarget {
   constructor(entry, frames) {
     super();
-    Object.assign(this, { entry, frames, start: entry.file_start_s, end: entry.file_end_s, active: "start" });
-    this.labels = frames.probabilities.map((row) => (row[0] == null ? null : CLASSES[row.indexOf(Math.max(...row))]));
+    Object.assign(this, {
+      entry,
+      frames,
+      start: entry.file_start_s,
+      end: entry.file_end_s,
+      active: "start",
+    });
+    this.labels = frames.probabilities.map((row) =>
+      row[0] == null ? null : CLASSES[row.indexOf(Math.max(...row))],
+    );
     this.editable = Boolean(this.soundAround((entry.start_s + entry.end_s) / 2));
   }
 
   shift = (edge) => this[edge] - this.entry[`file_${edge}_s`];
   moved = (edge) => Math.abs(this.shift(edge)) > SAME_S;
-  soundAround = (time_s) => this.frames.sound.find(([first, last]) => first <= time_s && time_s <= last);
+  soundAround = (time_s) =>
+    this.frames.sound.find(([first, last]) => first <= time_s && time_s <= last);
 
   /** The class to colour a moment by. Mended sound was not measured here, but it is the song. */
   labelAt(time_s) {
@@ -31,14 +40,19 @@ export class Draft extends EventTarget {
 
   /** Only what was moved, so that the other edge stays on its very sample. */
   get edges() {
-    return Object.fromEntries(["start", "end"].filter(this.moved).map((edge) => [`${edge}_s`, this[edge]]));
+    return Object.fromEntries(
+      ["start", "end"].filter(this.moved).map((edge) => [`${edge}_s`, this[edge]]),
+    );
   }
 
   /** An edge stops where the sound does. */
   move(edge, time_s = this[edge]) {
     const { start_s, end_s, decided_s, mended } = this.entry;
     const [first, last] = this.soundAround((start_s + end_s) / 2) ?? [start_s, end_s];
-    const limits = edge === "start" ? [first, this.end - SHORTEST_S] : [this.start + SHORTEST_S, mended.end ? last : Math.min(last, decided_s ?? last)];
+    const limits =
+      edge === "start"
+        ? [first, this.end - SHORTEST_S]
+        : [this.start + SHORTEST_S, mended.end ? last : Math.min(last, decided_s ?? last)];
     if (this.editable && time_s !== this[edge]) this[edge] = clamp(time_s, ...limits);
     this.active = edge;
     this.dispatchEvent(new Event("change"));
@@ -53,7 +67,10 @@ export class Draft extends EventTarget {
   hear(edge) {
     this.move(edge);
     if (this.entry.path && !this.moved(edge)) return playEdge(this.entry, edge);
-    const span = edge === "start" ? [this.start, Math.min(this.start + EDGE_S, this.end)] : [Math.max(this.end - EDGE_S, this.start), this.end];
+    const span =
+      edge === "start"
+        ? [this.start, Math.min(this.start + EDGE_S, this.end)]
+        : [Math.max(this.end - EDGE_S, this.start), this.end];
     playTape(this.entry, ...span, `The ${edge}`);
   }
 
@@ -62,7 +79,8 @@ export class Draft extends EventTarget {
     this.move(edge);
     const at = this[edge];
     const [first, last] = this.soundAround(at) ?? [at, at];
-    const span = edge === "start" ? [Math.max(at - EDGE_S, first), at] : [at, Math.min(at + EDGE_S, last)];
+    const span =
+      edge === "start" ? [Math.max(at - EDGE_S, first), at] : [at, Math.min(at + EDGE_S, last)];
     if (span[1] - span[0] < 0.05) throw new Error("The tape holds nothing beyond this edge.");
     playTape(this.entry, ...span, edge === "start" ? "Before the start" : "After the end");
   }

@@ -23,20 +23,26 @@ function route() {
   const [path, query] = location.hash.slice(2).split("?");
   const [wanted, id] = path.split("/");
   const name = VIEWS.has(wanted) ? wanted : "live";
-  const params = { ...Object.fromEntries(new URLSearchParams(query)), ...(id && { id: encodeURIComponent(id) }) };
+  const params = {
+    ...Object.fromEntries(new URLSearchParams(query)),
+    ...(id && { id: encodeURIComponent(id) }),
+  };
   const page = h("div");
   leaving?.abort();
   const { signal } = (leaving = new AbortController());
   document.body.dataset.view = name;
   view = VIEWS.get(name)(page, signal, params);
   document.title = `${view.title} · fm-recorder`;
-  for (const tab of document.querySelectorAll("nav a")) tab.ariaCurrent = tab.dataset.view === (view.tab ?? name) ? "page" : null;
+  for (const tab of document.querySelectorAll("nav a"))
+    tab.ariaCurrent = tab.dataset.view === (view.tab ?? name) ? "page" : null;
   // The old view stays until the new one is ready, so that stepping through songs doesn't flash.
   shown = refresh(view, page).then((loaded) => {
     if (signal.aborted) return false;
     fill(byId("view"), page);
     scrollTo(0, 0);
-    page.querySelector(".song-row[aria-current=true], li[aria-current]")?.scrollIntoView({ block: "nearest" });
+    page
+      .querySelector(".song-row[aria-current=true], li[aria-current]")
+      ?.scrollIntoView({ block: "nearest" });
     return loaded;
   });
   view.page = page;
@@ -48,23 +54,40 @@ async function refresh(which, page = which.page) {
     return true;
   } catch (error) {
     if (page.hasChildNodes() && !error.missing) complain(error);
-    else fill(page, h(".card", empty("alert", error.message, link("", null, "Go to the songs", "#/songs"))));
+    else
+      fill(
+        page,
+        h(".card", empty("alert", error.message, link("", null, "Go to the songs", "#/songs"))),
+      );
     return false;
   }
 }
 
 async function count() {
   const library = await get("library");
-  Object.assign(byId("unreviewed"), { textContent: library.unreviewed.toLocaleString(), title: "To review", hidden: !library.unreviewed });
+  Object.assign(byId("unreviewed"), {
+    textContent: library.unreviewed.toLocaleString(),
+    title: "To review",
+    hidden: !library.unreviewed,
+  });
   return logged !== (logged = JSON.stringify(library));
 }
 
 function showStations({ detail: statuses }) {
   byId("offline").hidden = Boolean(statuses);
-  const troubled = statuses?.some((status) => status.phase !== "stopped" && troubles(status).length);
+  const troubled = statuses?.some(
+    (status) => status.phase !== "stopped" && troubles(status).length,
+  );
   const recording = statuses?.some((status) => status.phase === "recording");
   byId("on-air").hidden = !statuses?.length;
-  fill(byId("on-air"), troubled ? badge("bad", "Problem", "alert") : recording ? badge("good", "● Recording") : badge("", "Not recording"));
+  fill(
+    byId("on-air"),
+    troubled
+      ? badge("bad", "Problem", "alert")
+      : recording
+        ? badge("good", "● Recording")
+        : badge("", "Not recording"),
+  );
 }
 
 function setTheme(theme) {
@@ -102,10 +125,19 @@ addEventListener("keydown", async (event) => {
   else if (await shown) own(); // a key pressed while a view loads is meant for that view
 });
 // After a click, Space should play rather than press that button again.
-addEventListener("click", (event) => event.detail && document.activeElement.matches("button, a, [type=checkbox]") && document.activeElement.blur());
+addEventListener(
+  "click",
+  (event) =>
+    event.detail &&
+    document.activeElement.matches("button, a, [type=checkbox]") &&
+    document.activeElement.blur(),
+);
 addEventListener("change", ({ target }) => target.matches("select:hover") && target.blur());
 addEventListener("unhandledrejection", (event) => (event.preventDefault(), complain(event.reason)));
-addEventListener("error", (event) => event.error && (event.preventDefault(), complain(event.error)));
+addEventListener(
+  "error",
+  (event) => event.error && (event.preventDefault(), complain(event.error)),
+);
 addEventListener("hashchange", route);
 addEventListener("stations", showStations);
 addEventListener("edited", () => {
@@ -114,9 +146,17 @@ addEventListener("edited", () => {
   count();
 });
 dark.addEventListener("change", followTheme);
-setInterval(async () => document.hidden || ((await count().catch(() => false)) && view.follows && refresh(view)), FOLLOW_MS);
+setInterval(
+  async () =>
+    document.hidden || ((await count().catch(() => false)) && view.follows && refresh(view)),
+  FOLLOW_MS,
+);
 
-fill(byId("tools"), button(".quiet.bare.wide", "keyboard", "Keyboard", showKeys, { key: "?" }), button(".quiet.bare", "theme", "Light or dark", switchTheme));
+fill(
+  byId("tools"),
+  button(".quiet.bare.wide", "keyboard", "Keyboard", showKeys, { key: "?" }),
+  button(".quiet.bare", "theme", "Light or dark", switchTheme),
+);
 followTheme();
 route();
 poll();

@@ -9,7 +9,15 @@ let timer;
 export function notify(text, { action, label, failed } = {}) {
   const close = () => fill(area);
   const offer = action && button("", null, label, () => (close(), action()));
-  fill(area, h(failed ? ".notice.failed" : ".notice", text, offer, button(".bare", "close", "Dismiss", close)));
+  fill(
+    area,
+    h(
+      failed ? ".notice.failed" : ".notice",
+      text,
+      offer,
+      button(".bare", "close", "Dismiss", close),
+    ),
+  );
   clearTimeout(timer);
   timer = setTimeout(close, SHOWN_MS);
 }

@@ -11,11 +11,17 @@ export function confidence(song) {
   if (song.confidence == null) return h("span");
   const title = "The recorder’s confidence that neither edge needs moving";
   const bar = h("i", { style: { "--share": percent(song.confidence) } });
-  return h(`span.confidence${song.confidence < DOUBTFUL ? ".doubtful" : ""}`, { title }, bar, percent(song.confidence));
+  return h(
+    `span.confidence${song.confidence < DOUBTFUL ? ".doubtful" : ""}`,
+    { title },
+    bar,
+    h("span", percent(song.confidence), h("span.wide", " sure")),
+  );
 }
 
 export function badges(song) {
-  const edges = (kind) => ["start", "end"].filter((edge) => song[`${edge}_edge`] === kind && !song.mended[edge]);
+  const edges = (kind) =>
+    ["start", "end"].filter((edge) => song[`${edge}_edge`] === kind && !song.mended[edge]);
   const where = (found) => (found.length === 2 ? "both ends" : found[0]);
   return [
     song.missing && badge("bad", "File missing", "alert"),
@@ -30,12 +36,17 @@ export function badges(song) {
   ];
 }
 
-export const swatch = (name) => h("i.swatch", { style: { "--fill": `var(--${name})` } });
+export const swatch = (name) => h(`i.swatch.${name}`, { style: { "--fill": `var(--${name})` } });
 
 export const classLegend = (...more) =>
-  h("ul.row.legend", Object.entries(CLASS_NAMES).map(([name, text]) => h("li", swatch(name), text)), more);
+  h(
+    "ul.row.legend",
+    Object.entries(CLASS_NAMES).map(([name, text]) => h("li", swatch(name), text)),
+    more,
+  );
 
-export const empty = (iconName, title, ...rest) => h(".empty", icon(iconName), h("h2", title), rest);
+export const empty = (iconName, title, ...rest) =>
+  h(".empty", icon(iconName), h("h2", title), rest);
 
 export function firstSteps(library) {
   const steps = {
@@ -44,7 +55,10 @@ export function firstSteps(library) {
     "fmrec split FILE": "Cut the songs out of a recording",
     "fmrec demo --serve": "See this page with a broadcast playing",
   };
-  const list = h("dl", Object.entries(steps).map(([command, text]) => [h("dt", h("code", command)), h("dd", text)]));
+  const list = h(
+    "dl",
+    Object.entries(steps).map(([command, text]) => [h("dt", h("code", command)), h("dd", text)]),
+  );
   const where = h("p", "Songs appear here as they are saved to ", h("code", library.path));
   return h(".card", empty("radio", "Nothing has been recorded yet", where, list));
 }

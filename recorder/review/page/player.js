@@ -13,8 +13,23 @@ const toggleButton = button(".primary.bare.round", "play", "Play or pause", togg
 const what = h(".what");
 const elapsed = h("span.soft.small");
 const length = h("span.soft.small.wide");
-const seeker = h("input", { type: "range", min: 0, step: "any", value: 0, "aria-label": "Position" });
-fill(bar, audio, toggleButton, what, elapsed, seeker, length, button(".quiet.bare", "close", "Close the player", stop));
+const seeker = h("input", {
+  type: "range",
+  min: 0,
+  step: "any",
+  value: 0,
+  "aria-label": "Position",
+});
+fill(
+  bar,
+  audio,
+  toggleButton,
+  what,
+  elapsed,
+  seeker,
+  length,
+  button(".quiet.bare", "close", "Close the player", stop),
+);
 
 let now = null; // {entry, part, origin, until}: `origin` is the take's time at the sound's start
 let requests = 0;
@@ -36,30 +51,48 @@ export function playEntry(entry, span, part) {
 
 /** Exactly this part of the entry's take. */
 export function playTape(entry, start_s, end_s, part, span) {
-  start(entry, part, api(`takes/${entry.take_id}/audio`, { start_s, end_s, entry_id: entry.id }), start_s, span);
+  start(
+    entry,
+    part,
+    api(`takes/${entry.take_id}/audio`, { start_s, end_s, entry_id: entry.id }),
+    start_s,
+    span,
+  );
 }
 
 export function playEdge(entry, edge) {
   const length_s = entry.file_end_s - entry.file_start_s;
-  playEntry(entry, edge === "start" ? { until: EDGE_S } : { from: Math.max(length_s - EDGE_S, 0) }, `The ${edge}`);
+  playEntry(
+    entry,
+    edge === "start" ? { until: EDGE_S } : { from: Math.max(length_s - EDGE_S, 0) },
+    `The ${edge}`,
+  );
 }
 
 export function playChorus(entry) {
   if (entry.chorus_start_s == null) return complain("No chorus was found in this one.");
-  start(entry, "The chorus", api(`entries/${entry.id}/chorus`), entry.start_s + entry.chorus_start_s);
+  start(
+    entry,
+    "The chorus",
+    api(`entries/${entry.id}/chorus`),
+    entry.start_s + entry.chorus_start_s,
+  );
 }
 
-export const playCopy = (entry, copy) => start(entry, "A replaced copy", api(`copies/${copy.id}/audio`), NaN);
+export const playCopy = (entry, copy) =>
+  start(entry, "A replaced copy", api(`copies/${copy.id}/audio`), NaN);
 
 /** Whether the whole of this entry is in the player, and has not run out. */
 export const holds = (entry) => now?.entry.id === entry.id && !now.part && !audio.ended;
 
 export const playing = (entry) => now?.entry.id === entry.id && !audio.paused;
 
-export const toggleEntry = (entry) => (holds(entry) || playing(entry) ? toggle() : playEntry(entry));
+export const toggleEntry = (entry) =>
+  holds(entry) || playing(entry) ? toggle() : playEntry(entry);
 
 /** Where the player is in a take, if it is in that take. */
-export const position = (takeId) => (now?.entry.take_id === takeId ? now.origin + audio.currentTime : NaN);
+export const position = (takeId) =>
+  now?.entry.take_id === takeId ? now.origin + audio.currentTime : NaN;
 
 export function toggle() {
   if (now) audio.paused ? audio.play().catch(() => {}) : audio.pause();
@@ -83,13 +116,21 @@ export const stopIfAmong = (ids) => now && ids.includes(now.entry.id) && stop();
 /** Its icon follows the player. */
 export function playButton(entry, style = ".bare.round", action = () => toggleEntry(entry)) {
   const attributes = { "data-plays": entry.id, "data-focus": `play ${entry.id}`, key: "Space" };
-  return button(style, playing(entry) ? "pause" : "play", "Play", action, attributes);
+  return button(
+    style,
+    playing(entry) ? "pause" : "play",
+    playing(entry) ? "Pause" : "Play",
+    action,
+    attributes,
+  );
 }
 
 function showState() {
   fill(toggleButton, icon(audio.paused ? "play" : "pause"));
   for (const each of document.querySelectorAll("[data-plays]")) {
-    each.firstChild.replaceWith(icon(playing({ id: Number(each.dataset.plays) }) ? "pause" : "play"));
+    const label = playing({ id: Number(each.dataset.plays) }) ? "Pause" : "Play";
+    fill(each, icon(label.toLowerCase()), !each.matches(".bare") && label);
+    Object.assign(each, { ariaLabel: label, title: `${label} (Space)` });
   }
 }
 
@@ -97,6 +138,7 @@ function showTime() {
   const known = Number.isFinite(audio.duration) ? audio.duration : 0;
   [seeker.max, seeker.value] = [known, audio.currentTime];
   [elapsed.textContent, length.textContent] = [minutes(audio.currentTime), minutes(known)];
+  seeker.style.setProperty("--played", `${(100 * audio.currentTime) / (known || 1)}%`);
   seeker.ariaValueText = elapsed.textContent;
   if (now && audio.currentTime >= now.until) {
     now.until = Infinity;
@@ -119,6 +161,6 @@ audio.addEventListener("error", explainFailure);
 seeker.addEventListener("input", () => (audio.currentTime = seeker.value));
 seeker.addEventListener("keydown", (event) => {
   const seconds = { ArrowLeft: -5, ArrowRight: 5 }[event.key];
-  if (seconds) event.preventDefault(), skip(seconds);
+  if (seconds) (event.preventDefault(), skip(seconds));
 });
 seeker.addEventListener("pointerup", () => seeker.blur());

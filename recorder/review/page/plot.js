@@ -9,9 +9,20 @@ import { signed } from "./words.js";
 export function plot(draft, view, edges, canvases, onDrop) {
   const share = (time_s) => (time_s - view.from) / (view.to - view.from);
   const place = (time_s) => `${100 * clamp(share(time_s), 0, 1)}%`;
-  const [before, after, playhead] = [h(".outside"), h(".outside"), h(".playhead", { hidden: true })];
+  const [before, after, playhead] = [
+    h(".outside"),
+    h(".outside"),
+    h(".playhead", { hidden: true }),
+  ];
   const handles = edges.map((edge) => [edge, handle(edge)]);
-  const element = h(".plot", canvases, before, after, playhead, handles.map(([, each]) => each));
+  const element = h(
+    ".plot",
+    canvases,
+    before,
+    after,
+    playhead,
+    handles.map(([, each]) => each),
+  );
 
   function timeAt(event) {
     const box = element.getBoundingClientRect();
@@ -50,7 +61,12 @@ export function plot(draft, view, edges, canvases, onDrop) {
     for (const [edge, each] of handles) {
       each.style.left = place(draft[edge]);
       each.classList.toggle("active", draft.active === edge);
-      Object.assign(each, { ariaValueMin: view.from, ariaValueMax: view.to, ariaValueNow: draft[edge], ariaValueText: signed(draft.shift(edge)) });
+      Object.assign(each, {
+        ariaValueMin: view.from,
+        ariaValueMax: view.to,
+        ariaValueNow: draft[edge],
+        ariaValueText: signed(draft.shift(edge)),
+      });
     }
   }
 

@@ -15,7 +15,10 @@ export const origin = () => queue;
 
 async function extend() {
   if (!queue.search) return;
-  const { songs } = await get("songs", { ...queue.search, limit: Math.min(queue.ids.length + 50, MOST) });
+  const { songs } = await get("songs", {
+    ...queue.search,
+    limit: Math.min(queue.ids.length + 50, MOST),
+  });
   queue.ids = [...new Set([...queue.ids, ...songs.map((song) => song.id)])];
 }
 

@@ -2,7 +2,7 @@
 
 import { about } from "./about.js";
 import * as actions from "./actions.js";
-import { api, get, latest } from "./api.js";
+import { get, latest } from "./api.js";
 import { chart } from "./chart.js";
 import { closeup } from "./closeup.js";
 import { badge, button, fill, h, link, warning } from "./dom.js";
@@ -15,7 +15,14 @@ import { minutes, startOf, titleOf, when } from "./words.js";
 
 const MARGIN_S = { usual: 30, wide: 240 };
 const REPLAY_MS = 250; // a held key nudges many times; only the last is heard
-const EDITS = { recut: "new cut", rescue: "rescue", split: "split", join: "join", rename: "renaming", delete: "deletion" };
+const EDITS = {
+  recut: "new cut",
+  rescue: "rescue",
+  split: "split",
+  join: "join",
+  rename: "renaming",
+  delete: "deletion",
+};
 
 export function song(page, signal, { id }) {
   let [entry, draft, busy, replay, wide] = [];
@@ -27,75 +34,150 @@ export function song(page, signal, { id }) {
       const found = await get(`entries/${id}`);
       const margin_s = wide ? MARGIN_S.wide : MARGIN_S.usual;
       const beyond = (edge) => (found.mended[edge] ? 0 : margin_s); // a mend has nothing beyond it
-      const view = { from: Math.max(found.file_start_s - beyond("start"), Math.min(found.file_start_s, 0)), to: found.file_end_s + beyond("end") };
-      return [found, view, await get(`takes/${found.take_id}/frames`, { start_s: view.from, end_s: view.to, entry_id: id })];
+      const view = {
+        from: Math.max(found.file_start_s - beyond("start"), Math.min(found.file_start_s, 0)),
+        to: found.file_end_s + beyond("end"),
+      };
+      return [
+        found,
+        view,
+        await get(`takes/${found.take_id}/frames`, {
+          start_s: view.from,
+          end_s: view.to,
+          entry_id: id,
+        }),
+      ];
     },
     ([found, view, frames]) => {
-      const unsaved = entry?.file_start_s === found.file_start_s && entry.file_end_s === found.file_end_s && { start: draft.start, end: draft.end };
+      const unsaved = entry?.file_start_s === found.file_start_s &&
+        entry.file_end_s === found.file_end_s && { start: draft.start, end: draft.end };
       entry = found;
       draft = Object.assign(new Draft(entry, frames), unsaved, draft && { active: draft.active });
       draft.addEventListener("change", drawDecision);
       if (!signal.aborted) document.title = `${titleOf(entry)} · fm-recorder`;
       drawDecision();
       const edges = h(".edges", closeup(draft, "start", nudge), closeup(draft, "end", nudge));
-      fill(page, h(".stack", crumbs(), head(), problem(), chart(draft, view), squeeze, edges, tools(), about(entry)));
+      fill(
+        page,
+        h(
+          ".stack",
+          crumbs(),
+          head(),
+          problem(),
+          chart(draft, view),
+          squeeze,
+          edges,
+          tools(),
+          about(entry),
+        ),
+      );
     },
   );
 
   const crumbs = () =>
-    h(".row.crumbs", link(".quiet", "back", queue.origin().label, queue.origin().back), h(".grow"),
-      button(".quiet", null, "Previous", () => step(-1), { key: "K" }), button(".quiet", null, "Next", () => step(1), { key: "J" }));
+    h(
+      ".row.crumbs",
+      link(".quiet", "back", queue.origin().label, queue.origin().back),
+      h(".grow"),
+      button(".quiet", null, "Previous", () => step(-1), { key: "K" }),
+      button(".quiet", null, "Next", () => step(1), { key: "J" }),
+    );
 
   function head() {
-    const line = [entry.artist, entry.station, when(startOf(entry)), minutes(entry.file_end_s - entry.file_start_s)];
-    const status = kept() ? confidence(entry) : badge("", entry.status === "repeat" ? "Repeat" : `Not saved: ${entry.reason}`);
-    return h(".row.song-head",
-      h(".grow", h("h1", titleOf(entry)),
-        kept() && button(".quiet.bare", "pencil", "Rename", () => actions.rename(entry), { key: "R" }),
-        kept() && button(".quiet.bare", "star", "Star", () => actions.star([entry]), { key: "F", "aria-pressed": entry.starred }),
-        h(".row.facts-line", h("span.soft", line.filter(Boolean).join(" · ")), status, badges(entry))),
-      decide);
+    const line = [
+      entry.artist,
+      entry.station,
+      when(startOf(entry)),
+      minutes(entry.file_end_s - entry.file_start_s),
+    ];
+    const status = kept()
+      ? confidence(entry)
+      : badge("", entry.status === "repeat" ? "Repeat" : `Not saved: ${entry.reason}`);
+    return h(
+      ".row.song-head",
+      h(
+        ".grow",
+        h("h1", titleOf(entry)),
+        kept() &&
+          button(".quiet.bare", "pencil", "Rename", () => actions.rename(entry), { key: "R" }),
+        kept() &&
+          button(".quiet.bare", "star", "Star", () => actions.star([entry]), {
+            key: "F",
+            "aria-pressed": entry.starred,
+          }),
+        h(
+          ".row.facts-line",
+          h("span.soft", line.filter(Boolean).join(" · ")),
+          status,
+          entry.status !== "rejected" && badges(entry),
+        ),
+      ),
+      decide,
+    );
   }
 
   function problem() {
-    if (entry.missing) return warning("bad", `Its file was moved or deleted outside fm-recorder.${entry.on_tape ? " It can be saved again from the tape." : ""}`);
+    if (entry.missing)
+      return warning(
+        "bad",
+        `Its file was moved or deleted outside fm-recorder.${entry.on_tape ? " It can be saved again from the tape." : ""}`,
+      );
     return !entry.path && !entry.on_tape && warning("warn", "This is no longer on tape.");
   }
 
   function drawDecision() {
     const main = (...what) => button(".primary", ...what);
     let choice;
-    if (entry.reason === "deleted" && !draft.dirty) choice = main("undo", "Restore", () => actions.restore([entry]));
-    else if (!entry.path) choice = draft.editable && main("note", "Save as a song", save, { key: "Enter" });
+    if (entry.reason === "deleted" && !draft.dirty)
+      choice = main("undo", "Restore", () => actions.restore([entry]));
+    else if (!entry.path)
+      choice = draft.editable && main("note", "Save as a song", save, { key: "Enter" });
     else if (draft.dirty) choice = main("check", "Save the cut", save, { key: "Enter" });
     else if (entry.reviewed) choice = main("forward", "Next song", () => step(1), { key: "J" });
     else choice = main("check", "Accept", accept, { key: "A" });
     const aside = draft.dirty
       ? button("", null, "Discard", () => draft.reset(), { key: "Esc" })
-      : entry.chorus_start_s != null && button("", "chorus", "Chorus", () => player.playChorus(entry), { key: "C" });
+      : entry.chorus_start_s != null &&
+        button("", "chorus", "Chorus", () => player.playChorus(entry), { key: "C" });
     fill(decide, player.playButton(entry, "", play), aside, choice);
     const overlapped = [
       !entry.mended.start && entry.before?.end_s > draft.start + 0.001 && entry.before,
       !entry.mended.end && entry.after?.start_s < draft.end - 0.001 && entry.after,
     ].filter(Boolean);
-    fill(squeeze, overlapped.map((other) => warning("warn", `Saving also shortens “${titleOf(other)}”, which this now runs into.`)));
+    fill(
+      squeeze,
+      overlapped.map((other) =>
+        warning("warn", `Saving also shortens “${titleOf(other)}”, which this now runs into.`),
+      ),
+    );
     squeeze.hidden = !overlapped.length;
   }
 
   function tools() {
     const tool = (...what) => button(".quiet", ...what);
-    const joins = (other, label) => other?.status === "kept" && tool("join", label, () => join(other));
+    const joins = (other, label) =>
+      other?.status === "kept" && tool("join", label, () => join(other));
     const last = EDITS[entry.last_edit?.action];
-    return h(".row.tools",
-      tool("wider", wide ? "Show less around it" : "Show more around it", () => ((wide = !wide), wide || draft.reset(), refresh())),
-      kept() && [tool("split", "Split at the playhead", split, { key: "X" }), joins(entry.before, "Join to previous"), joins(entry.after, "Join to next")],
+    const cutting = [
+      tool(
+        "wider",
+        wide ? "Show less" : "Show more",
+        () => ((wide = !wide), wide || draft.reset(), refresh()),
+      ),
+      kept() && [
+        tool("split", "Split at the playhead", split, { key: "X" }),
+        joins(entry.before, "Join to previous"),
+        joins(entry.after, "Join to next"),
+      ],
       last && tool("undo", `Undo the ${last}`, () => actions.undo({ edits: [entry.last_edit.id] })),
-      kept() && entry.reviewed && tool("close", "Mark as unreviewed", () => actions.unaccept([entry])),
-      (entry.path || entry.on_tape) && tool("download", "Download", () => actions.download([entry])),
-      entry.chorus_start_s != null && tool("download", "Chorus clip", () => actions.fetchFile(api(`entries/${id}/chorus`))),
-      h(".grow.wide"),
-      entry.reason !== "blocked" && button(".quiet.danger", "block", "Never save this again", () => remove(actions.block)),
-      kept() && button(".quiet.danger", "trash", "Delete", () => remove(actions.discard), { key: "D" }));
+    ];
+    const removing = [
+      !["blocked", "gap"].includes(entry.reason) &&
+        button(".quiet.danger", "block", "Never save this again", () => remove(actions.block)),
+      kept() &&
+        button(".quiet.danger", "trash", "Delete", () => remove(actions.discard), { key: "D" }),
+    ];
+    return h(".row.tools", h(".row", cutting), h(".row", removing));
   }
 
   function play() {
@@ -110,15 +192,17 @@ export function song(page, signal, { id }) {
   }
 
   /** A key that is pressed twice must not decide two songs. */
-  const once = (action) => async (...values) => {
-    if (busy) return;
-    busy = true;
-    try {
-      await action(...values);
-    } finally {
-      busy = false;
-    }
-  };
+  const once =
+    (action) =>
+    async (...values) => {
+      if (busy) return;
+      busy = true;
+      try {
+        await action(...values);
+      } finally {
+        busy = false;
+      }
+    };
 
   function recut(path, body, message) {
     clearTimeout(replay);
@@ -127,7 +211,10 @@ export function song(page, signal, { id }) {
     return actions.edit(`entries/${id}/${path}`, body, message);
   }
 
-  const commit = () => (entry.path ? recut("cut", draft.edges, "Cut again and saved.") : recut("rescue", draft.edges, "Saved as a song."));
+  const commit = () =>
+    entry.path
+      ? recut("cut", draft.edges, "Cut again and saved.")
+      : recut("rescue", draft.edges, "Saved as a song.");
   const save = once(() => (draft.dirty || !entry.path) && commit());
 
   const accept = once(async () => {
@@ -144,8 +231,13 @@ export function song(page, signal, { id }) {
 
   const split = once(async () => {
     const at_s = player.position(entry.take_id);
-    if (!(entry.start_s < at_s && at_s < entry.end_s)) throw new Error("First click the waveform, or pause, where the second song begins.");
-    const { entries } = await recut("split", { at_s }, `Split at ${minutes(at_s - entry.file_start_s)}. The second half is next.`);
+    if (!(entry.start_s < at_s && at_s < entry.end_s))
+      throw new Error("First click the waveform, or pause, where the second song begins.");
+    const { entries } = await recut(
+      "split",
+      { at_s },
+      `Split at ${minutes(at_s - entry.file_start_s)}. The second half is next.`,
+    );
     queue.insertAfter(entry.id, entries[1].id);
   });
 
@@ -178,7 +270,12 @@ export function song(page, signal, { id }) {
     before: () => draft.hearBeyond("start"),
     after: () => draft.hearBeyond("end"),
     chorus: () => player.playChorus(entry),
-    left: by(-0.1), right: by(0.1), farLeft: by(-1), farRight: by(1), fineLeft: by(-0.01), fineRight: by(0.01),
+    left: by(-0.1),
+    right: by(0.1),
+    farLeft: by(-1),
+    farRight: by(1),
+    fineLeft: by(-0.01),
+    fineRight: by(0.01),
     enter: save,
     escape: () => (draft.dirty ? draft.reset() : leave()),
     accept,

@@ -11,7 +11,14 @@ import { bylineOf, counted, minutes, startOf, titleOf, when } from "./words.js";
 
 const PAGE = 50;
 const TYPING_MS = 150;
-const SHOWS = { all: "All", unreviewed: "To review", reviewed: "Reviewed", starred: "Starred", partial: "Partial", deleted: "Deleted" };
+const SHOWS = {
+  all: "All",
+  unreviewed: "To review",
+  reviewed: "Reviewed",
+  starred: "Starred",
+  partial: "Partial",
+  deleted: "Deleted",
+};
 const SORTS = {
   newest: "Newest first",
   oldest: "Oldest first",
@@ -25,20 +32,50 @@ const SORTS = {
 let cursor; // a song's id; it outlasts the view, so that coming back finds the place
 
 export function songs(page, signal, params) {
-  const search = { q: "", station: "", show: "all", sort: "newest", ...params, offset: Number(params.offset) || 0 };
+  const search = {
+    q: "",
+    station: "",
+    show: "all",
+    sort: "newest",
+    ...params,
+    offset: Number(params.offset) || 0,
+  };
   const ticked = new Map();
   let [rows, total, library, typing, drawn] = [[], 0];
   const current = () => rows.find((song) => song.id === cursor);
   const targets = () => (ticked.size ? [...ticked.values()] : [current()].filter(Boolean));
 
-  const box = h("input", { type: "search", value: search.q, maxlength: 200, placeholder: "Search titles, artists and stations", "aria-label": "Search" });
+  const box = h("input", {
+    type: "search",
+    value: search.q,
+    maxlength: 200,
+    placeholder: "Search titles, artists and stations",
+    "aria-label": "Search",
+  });
   box.addEventListener("input", () => {
     clearTimeout(typing);
     typing = setTimeout(() => change({ q: box.value }), TYPING_MS);
   });
-  box.addEventListener("keydown", (event) => ["Enter", "Escape", "ArrowDown"].includes(event.key) && (event.preventDefault(), box.blur()));
-  const [title, menus, head, list, foot, extra] = [h(".row"), h(".row.filters"), h(".row.songs-head"), h("ul"), h("div"), h(".stack")];
-  const all = h(".stack", title, h(".row.filters", box, menus), h(".card", head, list, foot), extra);
+  box.addEventListener(
+    "keydown",
+    (event) =>
+      ["Enter", "Escape", "ArrowDown"].includes(event.key) && (event.preventDefault(), box.blur()),
+  );
+  const [title, menus, head, list, foot, extra] = [
+    h(".row"),
+    h(".row.filters"),
+    h(".row.songs-head"),
+    h("ul"),
+    h("div"),
+    h(".stack"),
+  ];
+  const all = h(
+    ".stack",
+    title,
+    h(".row.filters", box, menus),
+    h(".card", head, list, foot),
+    extra,
+  );
 
   const refresh = latest(
     () => Promise.all([get("library"), get("songs", { ...search, limit: PAGE })]),
@@ -47,7 +84,8 @@ export function songs(page, signal, params) {
       const index = Math.max(rows.indexOf(current()), 0);
       [library, { songs: rows, total }] = answers;
       if (library.latest_at == null) return fill(page, firstSteps(library));
-      if (!rows.length && search.offset) return change({ offset: Math.max(Math.ceil(total / PAGE) - 1, 0) * PAGE });
+      if (!rows.length && search.offset)
+        return change({ offset: Math.max(Math.ceil(total / PAGE) - 1, 0) * PAGE });
       if (!current()) cursor = rows[Math.min(index, rows.length - 1)]?.id;
       for (const song of rows) if (ticked.has(song.id)) ticked.set(song.id, song);
       if (!all.isConnected) fill(page, all);
@@ -67,52 +105,138 @@ export function songs(page, signal, params) {
 
   function draw() {
     const { q, station } = search;
-    const exporting = { title: "Reviewed cuts as audio with Audacity label tracks, for fmrec evaluate and fmrec train" };
-    fill(title, h("h1.grow", "Songs"),
-      library.songs > library.unreviewed && button("", "download", "Export labels", () => actions.fetchFile(api("labels.zip")), exporting),
-      library.unreviewed > 0 && button(".primary", "check", "Review", () => startReview({ q, station })));
+    const exporting = {
+      title:
+        "Reviewed cuts as audio with Audacity label tracks, for fmrec evaluate and fmrec train",
+    };
+    fill(
+      title,
+      h("h1.grow", "Songs"),
+      library.songs > library.unreviewed &&
+        button(
+          "",
+          "download",
+          "Export labels",
+          () => actions.fetchFile(api("labels.zip")),
+          exporting,
+        ),
+      library.unreviewed > 0 &&
+        button(".primary", "check", "Review", () => startReview({ q, station })),
+    );
     const stations = [["", "All stations"], ...library.stations.map((name) => [name, name])];
-    fill(menus, stations.length > 2 && select("Station", stations, station, (name) => change({ station: name })),
-      select("Order", Object.entries(SORTS), search.sort, (sort) => change({ sort })));
+    fill(
+      menus,
+      stations.length > 2 &&
+        select("Station", stations, station, (name) => change({ station: name })),
+      select("Order", Object.entries(SORTS), search.sort, (sort) => change({ sort })),
+    );
     fill(list, rows.map(row));
     drawHead();
-    const turn = (iconName, label, offset) => button(".bare", iconName, label, () => change({ offset }), { disabled: offset < 0 || offset >= total });
+    const turn = (iconName, label, offset) =>
+      button(".bare", iconName, label, () => change({ offset }), {
+        disabled: offset < 0 || offset >= total,
+      });
     const range = `${(search.offset + 1).toLocaleString()}–${(search.offset + rows.length).toLocaleString()} of ${counted(total, "song")}`;
-    fill(foot, rows.length
-      ? h(".row.pages", h("span.soft", range), turn("back", "Previous page", search.offset - PAGE), turn("forward", "Next page", search.offset + PAGE))
-      : nothing(search));
+    fill(
+      foot,
+      rows.length
+        ? h(
+            ".row.pages",
+            h("span.soft", range),
+            turn("back", "Previous page", search.offset - PAGE),
+            turn("forward", "Next page", search.offset + PAGE),
+          )
+        : nothing(search),
+    );
     extra.hidden = search.show !== "deleted";
     if (!extra.hidden) bin(extra, library);
   }
 
   function drawHead() {
     const every = rows.length > 0 && rows.every((song) => ticked.has(song.id));
-    const tickAll = h("input", { type: "checkbox", checked: every, "aria-label": "Select this page", "data-focus": "all", onchange: () => tick(rows, !every) });
+    const tickAll = h("input", {
+      type: "checkbox",
+      checked: every,
+      "aria-label": "Select this page",
+      "data-focus": "all",
+      onchange: () => tick(rows, !every),
+    });
     tickAll.indeterminate = ticked.size > 0 && !every;
-    const tab = ([show, text]) => button(".quiet", null, text, () => change({ show }), { "aria-pressed": search.show === show });
-    const tool = (iconName, label, action) => button(".quiet", iconName, label, () => onTargets(action));
-    const tools = search.show === "deleted"
-      ? [tool("undo", "Restore", actions.restore)]
-      : [tool("check", "Accept", actions.accept), tool("star", "Star", actions.star), tool("download", "Download", actions.download),
-         tool("trash", "Delete", actions.discard), tool("block", "Never save again", actions.block)];
-    fill(head, tickAll, ticked.size ? [h("b.count", `${ticked.size}`), h(".tabs.bulk", tools)] : h(".tabs", Object.entries(SHOWS).map(tab)));
+    const tab = ([show, text]) =>
+      button(".quiet", null, text, () => change({ show }), {
+        "aria-pressed": search.show === show,
+      });
+    const tool = (iconName, label, action) =>
+      button(".quiet", iconName, label, () => onTargets(action));
+    const tools =
+      search.show === "deleted"
+        ? [tool("undo", "Restore", actions.restore)]
+        : [
+            tool("check", "Accept", actions.accept),
+            tool("star", "Star", actions.star),
+            tool("download", "Download", actions.download),
+            tool("trash", "Delete", actions.discard),
+            tool("block", "Never save again", actions.block),
+          ];
+    fill(
+      head,
+      tickAll,
+      ticked.size
+        ? [h("b.count", `${ticked.size}`), h(".tabs.bulk", tools)]
+        : h(".tabs", Object.entries(SHOWS).map(tab)),
+    );
+    const [tabs, pressed] = [head.lastChild, head.querySelector("[aria-pressed=true]")];
+    if (pressed) tabs.scrollLeft = pressed.offsetLeft - tabs.clientWidth / 2;
   }
 
   function row(song) {
     const aired = when(startOf(song));
-    const ends = search.show === "deleted"
-      ? button(".quiet.bare", "undo", "Restore", () => actions.restore([song]))
-      : [song.chorus_start_s != null && button(".quiet.bare", "chorus", "Hear the chorus", () => playChorus(song), { key: "C", "data-focus": `chorus ${song.id}` }),
-         button(".quiet.bare", "star", "Star", () => actions.star([song]), { key: "F", "aria-pressed": song.starred, "data-focus": `star ${song.id}` })];
+    const ends =
+      search.show === "deleted"
+        ? button(".quiet.bare", "undo", "Restore", () => actions.restore([song]))
+        : [
+            song.chorus_start_s != null &&
+              button(".quiet.bare", "chorus", "Hear the chorus", () => playChorus(song), {
+                key: "C",
+                "data-focus": `chorus ${song.id}`,
+              }),
+            button(".quiet.bare", "star", "Star", () => actions.star([song]), {
+              key: "F",
+              "aria-pressed": song.starred,
+              "data-focus": `star ${song.id}`,
+            }),
+          ];
     const point = () => moveTo(song, false);
-    return h("li.song-row", { "data-id": song.id, "aria-current": song.id === cursor, onclick: point, onfocusin: point },
-      h("input", { type: "checkbox", checked: ticked.has(song.id), "aria-label": `Select ${titleOf(song)}`, onchange: ({ target }) => tick([song], target.checked) }),
+    return h(
+      "li.song-row",
+      { "data-id": song.id, "aria-current": song.id === cursor, onclick: point, onfocusin: point },
+      h("input", {
+        type: "checkbox",
+        checked: ticked.has(song.id),
+        "aria-label": `Select ${titleOf(song)}`,
+        onchange: ({ target }) => tick([song], target.checked),
+      }),
       playButton(song),
-      h("a.name", { href: `#/song/${song.id}`, onclick: remember }, h("b.clip", titleOf(song)),
-        h("span.clip.soft.small", bylineOf(song), h("span.brief", ` · ${aired} · ${minutes(song.duration_s)}`))),
+      h(
+        "a.name",
+        { href: `#/song/${song.id}`, onclick: remember },
+        h("b.clip", titleOf(song)),
+        h(
+          "span.clip.soft.small",
+          bylineOf(song),
+          h("span.brief", ` · ${aired} · ${minutes(song.duration_s)}`),
+        ),
+      ),
       h(".row.badges", badges(song)),
-      h("span.aired.soft.small", h("span.clip", aired), song.artist && h("span.clip", song.station)),
-      h("span.length.soft", minutes(song.file_end_s - song.file_start_s)), confidence(song), h("span.ends", ends));
+      h(
+        "span.aired.soft.small",
+        h("span.clip", aired),
+        song.artist && h("span.clip", song.station),
+      ),
+      h("span.length.soft", minutes(song.file_end_s - song.file_start_s)),
+      confidence(song),
+      h("span.ends", ends),
+    );
   }
 
   function tick(some, on) {
@@ -168,5 +292,14 @@ function nothing({ q, show }) {
   if (q) return empty("note", "No song matches", h("p", "Try fewer words, or another list."));
   if (show === "unreviewed") return empty("check", "Everything has been reviewed");
   if (show !== "all") return empty("note", `No ${show} songs`);
-  return empty("note", "No songs yet", h("p", "If one was passed over, find it under ", h("a", { href: "#/day" }, "Day"), " and rescue it."));
+  return empty(
+    "note",
+    "No songs yet",
+    h(
+      "p",
+      "If one was passed over, find it under ",
+      h("a", { href: "#/day" }, "Day"),
+      " and rescue it.",
+    ),
+  );
 }

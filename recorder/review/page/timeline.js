@@ -1,4 +1,4 @@
-// A day's air, an hour to a line.
+// A day's air, in lines of an hour, or of less if the day is short.
 
 import { h, icon } from "./dom.js";
 import { clock, minutes, startOf, titleOf } from "./words.js";
@@ -13,9 +13,16 @@ export const KINDS = {
   other: "Noise, silence, removed",
   gap: "Gap",
 };
-const BY_REASON = { talk: "talk", "talk over music": "over", "music too short": "short", ident: "short", gap: "gap" };
+const BY_REASON = {
+  talk: "talk",
+  "talk over music": "over",
+  "music too short": "short",
+  ident: "short",
+  gap: "gap",
+};
 
-export const kindOf = (entry) => ({ kept: "song", repeat: "repeat" })[entry.status] ?? BY_REASON[entry.reason] ?? "other";
+export const kindOf = (entry) =>
+  ({ kept: "song", repeat: "repeat" })[entry.status] ?? BY_REASON[entry.reason] ?? "other";
 
 export const audible = (entry) => Boolean(entry.path) || entry.on_tape;
 
@@ -23,19 +30,39 @@ const spanOf = (entry) => [startOf(entry) / 1000, startOf(entry) / 1000 + entry.
 
 /** `onPick(entry, seconds into it)`. It is for the pointer: the list beside it serves the keyboard. */
 export function timeline(entries, { since, until }, onPick) {
+  const hours = new Set(entries.map((entry) => startOf(entry).getHours())).size;
+  const line_s = hours <= 2 ? HOUR_S / 4 : hours <= 6 ? HOUR_S / 2 : HOUR_S;
+  const spans = entries.map((entry) => [entry, ...spanOf(entry)]);
   const lines = [];
   let skipped = false;
-  for (let hour = since; hour < until; hour += HOUR_S) {
-    const within = entries.filter((entry) => spanOf(entry)[0] < hour + HOUR_S && spanOf(entry)[1] >= hour);
-    if (within.some((entry) => entry.reason !== "gap" || spanOf(entry)[0] >= hour)) {
-      const lanes = lanesOf(within).map((lane) => h(".lane", lane.map((entry) => block(entry, hour, onPick))));
-      lines.push(h(skipped ? ".hour.after-a-break" : ".hour", clock(new Date(hour * 1000)), h(".lanes", lanes)));
+  for (let from = since; from < until; from += line_s) {
+    const within = spans.filter(([, start, end]) => start < from + line_s && end >= from);
+    if (within.some(([entry, start]) => entry.reason !== "gap" || start >= from)) {
+      const blocks = (lane) => lane.map((entry) => block(entry, from, line_s, onPick));
+      const lanes = lanesOf(within.map(([entry]) => entry)).map((lane) => h(".lane", blocks(lane)));
+      lines.push(
+        h(
+          skipped ? ".hour.after-a-break" : ".hour",
+          clock(new Date(from * 1000)),
+          h(".lanes", lanes),
+        ),
+      );
       skipped = false;
     } else skipped = lines.length > 0;
   }
-  const scale = h(".hour", h("span"), h(".minutes", [":00", ":15", ":30", ":45", ":60"].map((text) => h("span", text))));
-  const legend = h("ul.row.legend", Object.entries(KINDS).map(([kind, text]) => h("li", h(`i.swatch.${kind}`), text)));
-  return h(".card.padded.stack", { "aria-hidden": true }, h(".hours", scale, lines), legend);
+  const marks = [0, 1, 2, 3].map((third) =>
+    h("span", `+${(third * line_s) / 180}${third === 3 ? " min" : ""}`),
+  );
+  const legend = h(
+    "ul.row.legend",
+    Object.entries(KINDS).map(([kind, text]) => h("li", h(`i.swatch.${kind}`), text)),
+  );
+  return h(
+    ".card.padded.stack.timeline",
+    { "aria-hidden": true },
+    h(".hours", h(".hour", h("span"), h(".minutes", marks)), lines),
+    legend,
+  );
 }
 
 /** Recordings that were split from files can overlap in time, and then need a lane each. */
@@ -50,11 +77,11 @@ function lanesOf(entries) {
   return lanes;
 }
 
-function block(entry, hour, onPick) {
+function block(entry, from, line_s, onPick) {
   const [start, end] = spanOf(entry);
-  const [left, right] = [Math.max(start, hour), Math.min(end, hour + HOUR_S)];
+  const [left, right] = [Math.max(start, from), Math.min(end, from + line_s)];
   const kind = kindOf(entry);
-  const share = (seconds) => `${(100 * seconds) / HOUR_S}%`;
+  const share = (seconds) => `${(100 * seconds) / line_s}%`;
   function onclick(event) {
     const box = event.currentTarget.getBoundingClientRect();
     const into_s = left - start + ((event.clientX - box.left) / box.width) * (right - left);
@@ -63,9 +90,13 @@ function block(entry, hour, onPick) {
   const attributes = {
     "data-id": entry.id,
     title: `${clock(startOf(entry))}  ${titleOf(entry)}, ${minutes(entry.duration_s)}`,
-    style: { left: share(left - hour), width: share(right - left) },
+    style: { left: share(left - from), width: share(right - left) },
     onclick,
   };
-  const mark = right - left > 80 && { song: "note", repeat: "repeat" }[kind];
-  return h(`.block.${kind}${audible(entry) || kind === "gap" ? "" : ".gone"}`, attributes, mark && icon(mark));
+  const mark = { song: "note", repeat: "repeat" }[kind];
+  return h(
+    `.block.${kind}${audible(entry) || kind === "gap" ? "" : ".gone"}`,
+    attributes,
+    mark && [icon(mark), h("span.clip", titleOf(entry))],
+  );
 }

@@ -20,7 +20,8 @@ const two = (number) => String(number).padStart(2, "0");
 
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const percent = (share) => `${Math.round(share * 100)}%`;
-export const counted = (count, noun) => `${count.toLocaleString()} ${noun}${count === 1 ? "" : "s"}`;
+export const counted = (count, noun) =>
+  `${count.toLocaleString()} ${noun}${count === 1 ? "" : "s"}`;
 export const signed = (seconds) => `${seconds < 0 ? "−" : "+"}${Math.abs(seconds).toFixed(2)} s`;
 
 /** 3:07, or 1:03:07 from an hour. */
@@ -39,23 +40,31 @@ export function spell(seconds) {
 
 export const startOf = (entry) => new Date(entry.started_at);
 export const clock = (date) => `${two(date.getHours())}:${two(date.getMinutes())}`;
-export const dayKey = (date) => `${date.getFullYear()}-${two(date.getMonth() + 1)}-${two(date.getDate())}`;
+export const dayKey = (date) =>
+  `${date.getFullYear()}-${two(date.getMonth() + 1)}-${two(date.getDate())}`;
 
 /** The local day "2026-01-31" in seconds since the epoch. It need not last 24 hours. */
 export function daySpan(key) {
   const [year, month, day] = key.split("-").map(Number);
-  return { since: new Date(year, month - 1, day) / 1000, until: new Date(year, month - 1, day + 1) / 1000 };
+  return {
+    since: new Date(year, month - 1, day) / 1000,
+    until: new Date(year, month - 1, day + 1) / 1000,
+  };
 }
 
 export function when(date) {
   const now = new Date();
   const year = date.getFullYear() === now.getFullYear() ? undefined : "numeric";
-  const day = dayKey(date) === dayKey(now) ? "Today" : date.toLocaleDateString([], { day: "numeric", month: "short", year });
+  const day =
+    dayKey(date) === dayKey(now)
+      ? "Today"
+      : date.toLocaleDateString([], { day: "numeric", month: "short", year });
   return `${day}, ${clock(date)}`;
 }
 
 export function titleOf(entry) {
   if (entry.title) return entry.title;
+  if (entry.status === "repeat") return `Repeat at ${clock(startOf(entry))}`;
   const isSong = entry.status !== "rejected" || entry.song_id;
   return isSong ? `Song at ${clock(startOf(entry))}` : capital(entry.reason);
 }

@@ -1,0 +1,117 @@
+"""How the review page's list keeps up with a large log: 50,000 songs against 500.
+
+Both libraries hold made-up rows and no sound. It needs Chromium on PATH, and Playwright.
+"""
+
+import argparse
+import random
+import shutil
+import statistics
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import httpx
+from playwright.sync_api import Browser, sync_playwright
+
+from recorder.library import log, takes
+from recorder.library.library import Library
+from recorder.review.server import listen, serving
+from recorder.settings.load import load_settings
+
+RATE, SONG_S, TALK_S, SONGS_A_TAKE = 44_100, 210, 30, 360  # a take a day
+WORDS = ["night", "river", "gold", "café", "paper", "signal", "north", "새벽", "echo", "summer"]
+REPEATS = 5
+
+
+def fill(root: Path, songs: int) -> float:
+    """Each song is followed by a row of talk. Returns when the last take began."""
+    chance = random.Random(0)
+    with Library(root) as library, library.transaction():
+        for number in range(songs):
+            started_at = 1_767_225_600.0 + number // SONGS_A_TAKE * 86_400
+            if (nth := number % SONGS_A_TAKE) == 0:
+                take, lock = takes.begin(
+                    library,
+                    station="made up",
+                    source="",
+                    rate=RATE,
+                    channels=2,
+                    started_at=started_at,
+                )
+                lock.release()
+            start = take.sample(nth * (SONG_S + TALK_S))
+            middle, end = start + take.sample(SONG_S), start + take.sample(SONG_S + TALK_S)
+            log.add(
+                library,
+                **takes.place(library, take, start, middle),
+                status="kept",
+                reason="song",
+                file=f"songs/{number}.flac",
+                song_id=number + 1,
+                confidence=chance.random(),
+                artist=" ".join(chance.sample(WORDS, 2)),
+                title=" ".join(chance.sample(WORDS, 3)),
+            )
+            talk = takes.place(library, take, middle, end)
+            log.add(library, **talk, status="rejected", reason="talk")
+    return started_at
+
+
+def median_ms(action: Callable[[], object], clock: Callable[[], float]) -> float:
+    spent = []
+    for _ in range(REPEATS):
+        began = clock()
+        action()
+        spent.append(1000 * (clock() - began))
+    return statistics.median(spent)
+
+
+def measure(songs: int, browser: Browser) -> dict[str, float]:
+    with tempfile.TemporaryDirectory() as folder, listen("127.0.0.1", 0) as listener:
+        last_day = fill(Path(folder), songs)
+        requests = {
+            "first page": "songs",
+            "last page": f"songs?offset={songs - 50}",
+            "doubtful first": "songs?sort=doubtful",
+            "by artist": "songs?sort=artist",
+            "search for two words": "songs?q=cafe+river",
+            "one day": f"air?since={last_day - 86_400}&until={last_day}",
+            "one song": f"entries/{songs + 1}",
+            "totals": "library",
+        }
+        with (
+            serving(load_settings(library=Path(folder)), listener) as link,
+            httpx.Client(base_url=f"{link}api/", trust_env=False) as client,
+            browser.new_page() as page,
+        ):
+
+            def open_list() -> None:
+                page.goto("about:blank")
+                page.goto(f"{link}#/songs")
+                page.wait_for_selector(".song-row")
+
+            return {
+                f"{name} (CPU)": median_ms(
+                    lambda path=path: client.get(path).raise_for_status(), time.process_time
+                )
+                for name, path in requests.items()
+            } | {"open the list (wall)": median_ms(open_list, time.perf_counter)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--songs", type=int, default=50_000)
+    songs = parser.parse_args().songs
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update"]
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
+        few, many = (measure(count, browser) for count in (500, songs))
+    print(f"{'ms':<28}{500:>8}{songs:>8}   ratio")
+    for name in few:
+        print(f"{name:<28}{few[name]:>8.0f}{many[name]:>8.0f}{many[name] / few[name]:>8.1f}")
+
+
+if __name__ == "__main__":
+    main()
