@@ -5,9 +5,11 @@ pop:
   min_song_s: 120
   # Longer unbroken music is saved in pieces.
   max_song_s: 1200
-  # The evidence, in log odds, that an end needs before min_song_s, and after it.
+  # The evidence, in log odds, that an end needs: before min_song_s, at it, and from two minutes
+  # later on. Lower values part more songs that run together, and split more long ones.
   early_end_threshold: 12
   end_threshold: 0
+  late_end_threshold: -6
   # How long a fade-out or a last chord is followed past the scored end.
   ring_out_s: 1
   # The tuning for the models `paper` and `paper-fixed`. Of the above they read only the lengths.
@@ -34,7 +36,8 @@ classical:
   max_song_s: 3600
   # Pieces hold long rests and pianissimos, so an end takes more evidence.
   early_end_threshold: 14
-  end_threshold: 1
+  end_threshold: 4
+  late_end_threshold: 4
   ring_out_s: 2
   paper:
     start_s: 8

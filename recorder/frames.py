@@ -19,6 +19,7 @@ class Detail(NamedTuple):
     classical: Floats  # (frames,): the probability that the music is classical
     timbre: Floats  # (frames, values): the mean, then the spread, of band levels and cepstra
     notes: Floats  # (frames, steps, bins): whitened spectra of unit length
+    onsets: Floats  # (frames, windows): how sharply the sound rises
 
 
 class Words(NamedTuple):

@@ -13,6 +13,7 @@ from recorder.segment.scorer import DILATIONS, KINDS, Weights
 
 WIDTH = 48
 CROP = 640  # frames
+SHORT = (60, 150, 320)  # frames in the lessons that stand for short inputs
 BATCH = 12
 DROPOUT = 0.1
 EDGE_WEIGHT = 10  # edges are rare, and they are what is graded
@@ -43,8 +44,8 @@ def _forward(clues: torch.Tensor, weights: dict[str, torch.Tensor]) -> torch.Ten
     layers = zip(DILATIONS, weights["mix"], weights["bias"], weights["back"], strict=True)
     for dilation, mix, bias, back in layers:
         before, here, after = (hidden @ mix).chunk(3, dim=-1)
-        here = here + bias.to(here) + functional.pad(before, (0, 0, dilation, -dilation))
-        here = here + functional.pad(after, (0, 0, -dilation, dilation))
+        here = here + bias.to(here) + functional.pad(before, (0, 0, dilation, 0))[:, :-dilation]
+        here = here + functional.pad(after, (0, 0, 0, dilation))[:, dilation:]
         kept = (torch.rand(len(here), 1, WIDTH) > DROPOUT) / (1 - DROPOUT)
         hidden = hidden + (here.relu() * kept.to(here)) @ back
     return hidden @ weights["last"] + weights["last_bias"]
@@ -63,7 +64,7 @@ def _loss(out: torch.Tensor, wanted: torch.Tensor) -> torch.Tensor:
         )
         finding = miss(edge[..., 0], truth[..., 0], reduction="sum")
         loss = loss + EDGE_WEIGHT * (finding + 0.3 * placing + 0.15 * naming)
-    return loss / out[..., 0].numel()
+    return loss / (BATCH * CROP)
 
 
 def fit(lessons: Sequence[Lesson], steps: int, seed: int) -> Weights:
@@ -85,14 +86,15 @@ def fit(lessons: Sequence[Lesson], steps: int, seed: int) -> Weights:
     parameters = [weight.requires_grad_() for weight in weights.values()]
     optimiser = torch.optim.AdamW(parameters, weight_decay=0.1)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 4e-3, steps, pct_start=0.1)
-    for _ in range(steps):
+    for step in range(steps):
+        # Short inputs, nearly all padding to the deeper layers, need batches of their own.
+        length = CROP if step % 8 else SHORT[step // 8 % len(SHORT)]
+        pool = [rows for rows in data if min(len(rows), CROP) == length]
         crops = []
-        for index in rng.integers(len(data), size=BATCH):
+        for index in rng.integers(len(pool), size=BATCH):
             # Overshooting makes a programme's own start and end as common as they need to be.
-            at = np.clip(
-                rng.integers(-100, len(data[index]) - CROP + 100), 0, len(data[index]) - CROP
-            )
-            crops.append(data[index][at : at + CROP])
+            spare = len(pool[index]) - length
+            crops.append(pool[index][np.clip(rng.integers(-100, spare + 100), 0, spare) :][:length])
         wanted, clues = torch.from_numpy(np.stack(crops)).tensor_split([7], dim=-1)
         # Another station shifts and scales every clue a little.
         scale, shift = torch.randn(2, BATCH, 1, len(mean))

@@ -37,6 +37,7 @@ SPEECH = (
     "asterisk-core-sounds-ru-g722",
     "fillets-ng-data-cs",
 )
+IN_CORPUS = {"Awakening", "Coherence"}  # the training corpus has these already
 TRACK_S = (100, 420)
 PHRASE_S = (2.5, 30)  # shorter files are single words, beeps and effects
 TALK_S = 60  # phrases are joined into clips of this length
@@ -67,7 +68,7 @@ def write(path: Path, samples: Floats) -> None:
 def main(out: Path) -> None:
     for package in MUSIC:
         for path, samples in unpacked(package):
-            if TRACK_S[0] <= len(samples) / RATE <= TRACK_S[1]:
+            if TRACK_S[0] <= len(samples) / RATE <= TRACK_S[1] and path.stem not in IN_CORPUS:
                 write(out / "music" / f"{package}-{path.stem}.flac", samples)
     for package in SPEECH:
         phrases = [

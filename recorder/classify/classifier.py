@@ -47,7 +47,7 @@ def classify_stream(model: Model, blocks: Iterable[Floats]) -> list[str]:
 
 def radio_frames(model: Model, features: Floats, measures: Measures) -> Frames:
     probabilities = _with_silence(model.posteriors(features), measures.level_db)
-    detail = Detail(model.classical(features), measures.timbre, measures.notes)
+    detail = Detail(model.classical(features), measures.timbre, measures.notes, measures.onsets)
     return Frames(probabilities, measures.level_db, detail)
 
 

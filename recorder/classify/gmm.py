@@ -10,7 +10,7 @@ from recorder.dsp.units import Floats
 
 @dataclass(frozen=True)
 class Mixture:
-    weights: Floats  # (components,)
+    weights: Floats  # (components,), scaled by the class's prior
     means: Floats  # (components, values)
     covariances: Floats  # (components, values, values)
 

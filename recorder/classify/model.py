@@ -2,6 +2,7 @@
 
 import os
 import zipfile
+import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -16,6 +17,7 @@ from recorder.resources import MODELS
 
 FORMAT = 1
 SHIPPED = ("radio", "paper", "paper-fixed")
+FEATURES = {"radio": 405, "paper": 4}  # how many each kind reads; part of the format
 _PARTS = ("weights", "means", "covariances")
 
 Layer = tuple[Floats, Floats]  # a matrix and a bias
@@ -35,7 +37,7 @@ class Model:
         return values[:, 0]
 
     def posteriors(self, features: Floats) -> Floats:
-        """(frames, classes), with equal priors. A class with no mixture gets 0."""
+        """(frames, classes). A class with no mixture gets 0."""
         values = self.project(features)
         scores = np.full((len(values), len(CLASSES)), -np.inf)
         for name, mixture in self.mixtures.items():
@@ -82,9 +84,22 @@ def load_model(name: str | Path = "radio") -> Model:
         with np.load(path, allow_pickle=False) as arrays:
             if arrays["format"] > FORMAT:
                 raise RecorderError(f"The model {path} needs a newer version of fm-recorder.")
-            return _from_arrays(arrays)
-    except (OSError, EOFError, KeyError, TypeError, ValueError, zipfile.BadZipFile) as error:
+            model = _from_arrays(arrays)
+        # Better to fail now than on the first frame of a recording.
+        trial = np.zeros((1, FEATURES[model.kind]), np.float32)
+        if not np.isfinite(model.posteriors(trial) + model.classical(trial)).all():
+            raise ValueError("its scores are not numbers")
+    except (
+        OSError,
+        EOFError,
+        KeyError,
+        TypeError,
+        ValueError,
+        zipfile.BadZipFile,
+        zlib.error,
+    ) as error:
         raise RecorderError(f"{path} is not a model from `fmrec train`, or is damaged.") from error
+    return model
 
 
 def _from_arrays(arrays: Mapping[str, Floats]) -> Model:

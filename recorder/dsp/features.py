@@ -34,6 +34,7 @@ class Measures(NamedTuple):
     level_db: Floats  # (frames, windows)
     timbre: Floats  # (frames, 2 * curves): the mean and the spread of levels and cepstra
     notes: Floats  # (frames, steps, bins): unit vectors
+    onsets: Floats  # (frames, windows): how sharply the bands rise, in dB
 
 
 def _earlier(series: Floats, lag: int) -> Floats:
@@ -94,6 +95,8 @@ def measure(samples: Floats) -> Measures:
         curves[..., 0],
         np.concatenate([mean, np.sqrt(variance)], axis=-1)[:, 0],
         steps / np.sqrt(np.vecdot(steps, steps) + NOTE_BINS * 1e-3)[..., None],
+        np.maximum(mel_db[1:] - _earlier(mel_db, 2), 0)
+        @ np.full(MEL_BANDS, 1 / MEL_BANDS, np.float32),
     )
 
 
@@ -104,11 +107,11 @@ def summarise(statistics: Floats) -> Floats:
         near = np.stack([statistics[REACH + at :][:count] for at in range(-reach, reach + 1)])
         bounds = np.cumsum([_CURVES, _CURVES, 1 + BANDS, 1 + BANDS])
         means, variances, lowest, highest, rest = np.split(near, bounds, axis=-1)
-        mean = sum(means) / len(near)
-        spread = np.sqrt(sum(variances + np.square(means - mean)) / len(near))
+        mean = means.mean(axis=0)
+        spread = np.sqrt((variances + np.square(means - mean)).mean(axis=0))
         level = mean[:, : 1 + BANDS]
         extremes = [level - lowest.min(axis=0), highest.max(axis=0) - level]
         columns += [np.log(0.1 + np.abs(np.hstack([spread, *extremes])))]
-        rest = sum(rest) / len(near)
+        rest = rest.mean(axis=0)
         columns += [np.sign(rest) * np.sqrt(np.abs(rest)), (level[:, 1:] - level[:, :1]) / 10]
     return np.hstack(columns)

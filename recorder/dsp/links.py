@@ -1,13 +1,14 @@
 """Repetition. A song repeats itself, across rap verses and quiet bars, but never its neighbour."""
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
+from numpy.lib.stride_tricks import as_strided, sliding_window_view
 
 from recorder.dsp.units import Floats
 
 LAGS = 180  # frames that a link may span
 SPAN = 5  # frames that are compared at a time
-HISTORY = LAGS + SPAN  # frames before the first that `links` needs
+HISTORY = LAGS + SPAN  # frames before the first that `links` and `pulses` need
+_PERIODS = slice(10, 170)  # windows: from a quick beat to a slow bar
 
 
 def diagonals(matrix: Floats) -> Floats:
@@ -27,6 +28,18 @@ def links(notes: Floats) -> Floats:
     flat = notes.reshape(-1, bins)[steps - steps // 2 :]
     alike = diagonals(flat[LAGS * steps + steps // 2 :] @ flat.T)[:, : LAGS * steps]
     frames = alike.reshape(-1, steps, LAGS * steps).sum(axis=1)
-    spans = sum(frames[at : len(frames) - SPAN + 1 + at] for at in range(SPAN))
+    spans = sliding_window_view(frames, SPAN, axis=0).sum(axis=2)
     best = np.maximum.reduce([spans[:, at::steps] for at in range(steps)])
     return best[:, ::-1] / (SPAN * steps)
+
+
+def pulses(onsets: Floats) -> Floats:
+    """Each frame's share in the autocorrelation of the onsets, whose peaks show the tempo.
+
+    `onsets` is (HISTORY + frames, windows), and the result (frames, periods).
+    """
+    width = onsets.shape[1]
+    standard = (onsets - onsets.mean(axis=1, keepdims=True)) / (onsets.std(axis=1)[:, None] + 0.3)
+    starts = sliding_window_view(standard.ravel(), width)
+    earlier = np.arange(HISTORY, len(onsets))[:, None] * width - np.r_[_PERIODS]
+    return np.vecdot(starts[earlier], standard[HISTORY:, None]) / width

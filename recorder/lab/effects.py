@@ -56,22 +56,43 @@ def reverberate(samples: Floats, rng: Generator) -> Floats:
     return samples + signal.oaconvolve(samples, room)[: len(samples)]
 
 
-def compress(samples: Floats, rng: Generator, ratio: float) -> Floats:
+def compress(samples: Floats, rng: Generator, ratio: float, hold_s: float = 0.6) -> Floats:
     """Ride the gain as a broadcast processor does: down at once, up again slowly."""
-    hold = int(rng.uniform(5, 60))
+    hold = int(100 * hold_s * rng.uniform(0.1, 1)) + 1
     held = ndimage.maximum_filter1d(envelope_db(samples, 3), hold, origin=int(hold * 0.4))
-    level = ndimage.uniform_filter1d(held, int(rng.uniform(3, 25)))
+    level = ndimage.uniform_filter1d(held, int(40 * hold_s * rng.uniform(0.1, 1)) + 1)
     boost_db = np.clip((PROGRAMME_DB + 2 - level) * (1 - 1 / ratio), -12, rng.uniform(5, 16))
     gains = (10 ** (boost_db / 20)).astype(np.float32)
     ramps = np.diff(gains, append=gains[-1])[:, None] * np.arange(STEP, dtype=np.float32) / STEP
     return samples * (gains[:, None] + ramps).ravel()[: len(samples)]
 
 
+def squash(samples: Floats, rng: Generator) -> Floats:
+    """Compress three bands hard and fast, as loud stations do."""
+    bass, body = (
+        _low_pass(samples, hz) for hz in (rng.uniform(150, 400), rng.uniform(1_500, 3_500))
+    )
+    squashed = np.zeros_like(samples)
+    for band in (bass, body - bass, samples - body):
+        scale = gain(min(PROGRAMME_DB - float(np.percentile(envelope_db(band), 85)), 30))
+        squashed += compress(band * scale, rng, rng.uniform(2, 6), hold_s=0.2) / scale**0.8
+    return at_level(squashed)
+
+
+def _low_pass(samples: Floats, hz: float) -> Floats:
+    pole = np.exp(-2 * np.pi * hz / RATE)
+    return signal.lfilter([1 - pole], [1, -pole], samples + 1e-9).astype(np.float32)
+
+
 def hiss(length: int, rng: Generator) -> Floats:
     """Noise of unit power, from dull to bright."""
     white = rng.standard_normal(length, np.float32)
     tilt = rng.choice([0, rng.uniform(-0.5, 0.95)])
-    return signal.lfilter(*np.float32([[np.sqrt(1 - tilt**2), 0], [1, -tilt]]), white)
+    return (
+        signal.lfilter([np.sqrt(1 - tilt**2)], [1, -tilt], white).astype(np.float32)
+        if tilt
+        else white
+    )
 
 
 def hum(length: int, rng: Generator) -> Floats:
@@ -85,6 +106,8 @@ def hum(length: int, rng: Generator) -> Floats:
 def transmit(samples: Floats, rng: Generator, ratio: float, hiss_db: float) -> Floats:
     """From the desk to the sound card. The hiss is `hiss_db` under the programme."""
     samples = compress(samples, rng, ratio)
+    if ratio > 2 and rng.random() < 0.45:
+        samples = squash(samples, rng)
     if rng.random() < 0.6:
         ceiling = gain(PROGRAMME_DB + rng.uniform(6, 18))
         samples = ceiling * np.tanh(samples / ceiling)
@@ -105,6 +128,18 @@ def clapping(length: int, rng: Generator) -> Floats:
         bursts = signal.lfilter([1], [1, -decay], hits + 1e-9) * rng.standard_normal(length)
         crowd += signal.lfilter(*signal.iirpeak(rng.uniform(700, 2_800), 1.2, fs=RATE), bursts)
     return reverberate(crowd, rng)
+
+
+def whoops(length: int, rng: Generator) -> Floats:
+    """Made-up shouts and whistles: wavering tones that swell and die."""
+    crowd = np.zeros(length + 3 * RATE, np.float32)
+    for _ in range(1 + int(rng.uniform(1, 8) * length / RATE)):
+        course = np.linspace(0, 1, int(rng.uniform(0.4, 2.5) * RATE), dtype=np.float32)
+        bends = np.interp(course, np.linspace(0, 1, 6), rng.normal(0, 0.08, 6))
+        phase = np.cumsum(2 * np.pi * 300 * 7 ** rng.random() * (1 + bends) / RATE).astype("f4")
+        call = np.sin(phase) + 0.5 * np.sin(2 * phase) + 0.2 * np.sin(3 * phase)
+        crowd[rng.integers(length) :][: len(call)] += rng.random() * np.sin(np.pi * course) * call
+    return reverberate(crowd[RATE:][:length], rng)
 
 
 def tone(length: int, rng: Generator) -> Floats:

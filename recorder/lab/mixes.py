@@ -31,7 +31,7 @@ def make_mix(stock: Stock) -> Mix:
         samples[at:], classes[at:], classical = after[at:], later_classes[at:], UNSURE
         pause = slice(at, at + int(rng.uniform(0, 1.2) * RATE))
         samples[pause], classes[pause] = 0, UNSURE
-    ratio = 1 + 4 * rng.random() ** 2
+    ratio = 1 + 4 * rng.random() ** 1.5
     samples = transmit(samples, rng, ratio, hiss_db=rng.uniform(20, 65))
     return Mix(samples, classes[FRAME // 2 :: FRAME].astype(int), classical)
 
@@ -51,7 +51,7 @@ def _scene(stock: Stock) -> Mix:
             samples += stock.applause(MIX_S) * gain(rng.uniform(-25, -8))
     elif choice < 0.63 and stock.clips["speech_over_music"]:
         samples, label = stock.play(stock.draw("speech_over_music"), MIX_S), SPEECH_OVER_MUSIC
-    elif choice < 0.92:
+    elif choice < 0.91:
         return _talk_over(stock)
     else:
         noise = stock.applause if rng.random() < 0.55 else stock.interference

@@ -17,6 +17,9 @@ class TrueEdge(NamedTuple):
     kind: Edge
     slack_s: float = 0  # how far to either side a cut is as good
 
+    def earlier(self, by_s: float) -> "TrueEdge":
+        return self._replace(time_s=self.time_s - by_s)
+
 
 class Programme(NamedTuple):
     samples: Floats
@@ -34,10 +37,7 @@ def make_programme(stock: Stock, length_s: float) -> Programme:
         part += track[: len(part)]
     samples = samples[int(skip_s * RATE) :][: int(length_s * RATE)]
     ratio = stock.rng.uniform(1, 1.6 if desk.classical else 4.5)
-    songs = [
-        (start._replace(time_s=start.time_s - skip_s), end._replace(time_s=end.time_s - skip_s))
-        for start, end in desk.songs
-    ]
+    songs = [(start.earlier(skip_s), end.earlier(skip_s)) for start, end in desk.songs]
     return Programme(transmit(samples, stock.rng, ratio, desk.hiss_db), songs)
 
 
@@ -48,7 +48,7 @@ class _Desk:
         self.stock, self.rng = stock, stock.rng
         self.classical = self.rng.random() < 0.22
         self.hiss_db = self.rng.uniform(21, 62)
-        self.tight = not self.classical and self.rng.random() < 0.25  # leaves no dead air
+        self.tight = not self.classical and self.rng.random() < 0.3  # leaves no dead air
         self.now_s = 5.0
         self.tracks: list[tuple[float, Floats]] = []
         self.songs: list[tuple[TrueEdge, TrueEdge]] = []
@@ -65,7 +65,7 @@ class _Desk:
         elif self.tight:
             self.now_s += self.rng.uniform(-0.4, 0.3)
         else:
-            self.now_s += 0.1 + 2 * self.rng.random() ** 2
+            self.now_s += 0.15 + 1.8 * self.rng.random() ** 2
 
     def play_song(self) -> None:
         """A song, and what follows it."""
@@ -83,10 +83,10 @@ class _Desk:
             self.now_s = end_s - over_s
             self._segue = end = TrueEdge(self.now_s + 0.35 * over_s, "segue", 0.35 * over_s)
         elif goes_out == 1:
-            over_s, duck = rng.uniform(1.5, 14), gain(-rng.uniform(*DUCK_DB))
+            voice, over_s, duck = self._voice_over()
             times_s = length_s - np.array([over_s + rng.uniform(0.1, 1), over_s, 1, 0])
             fade(song, list(times_s), [1, duck, duck, 0])
-            self.lay(self.stock.voices(over_s + rng.uniform(2, 12)), end_s - over_s)
+            self.lay(voice, end_s - over_s)
             end = TrueEdge(end_s - over_s, "talk")
         else:
             end = TrueEdge(end_s, "clean")
@@ -104,11 +104,21 @@ class _Desk:
             return at_s, segue
         if rng.random() > (0.05 if self.classical else 0.33):
             return at_s, TrueEdge(at_s, "clean")
-        over_s, duck = rng.uniform(1.5, 15), gain(-rng.uniform(*DUCK_DB))
-        self.lay(self.stock.voices(over_s + rng.uniform(0, 10)))
-        over_s = min(over_s, self.now_s - at_s)
+        voice, over_s, duck = self._voice_over()
+        self.lay(voice)
         fade(song, [0, over_s, over_s + rng.uniform(0.1, 1.5)], [duck, duck, 1])
         return self.now_s - over_s, TrueEdge(self.now_s, "talk")
+
+    def _voice_over(self) -> tuple[Floats, float, float]:
+        """Talk, how much of it lies over the song, and the song's gain meanwhile."""
+        rng = self.rng
+        if self.tight and rng.random() < 0.5:
+            voice = self.stock.sweeper(rng.uniform(2, 12))
+            over_s, duck_db = rng.uniform(0.5, 4), rng.uniform(0, 8)
+        else:
+            over_s, duck_db = rng.uniform(1.5, 15), rng.uniform(*DUCK_DB)
+            voice = self.stock.voices(over_s + rng.uniform(0, 10))
+        return voice, min(over_s, len(voice) / RATE), gain(-duck_db)
 
     def _fill(self) -> None:
         """What comes between two songs, which may be only a pause."""
@@ -119,13 +129,19 @@ class _Desk:
         items = (
             lambda: self.lay(stock.voices(rng.uniform(5, 40))),
             lambda: self.lay(stock.voice(rng.uniform(1, 5))),
+            lambda: self.lay(stock.sweeper(rng.uniform(2, 14))),
             lambda: self._jingle(rng.uniform(2.5, 14)),
             lambda: self._talk_over_bed(rng.uniform(2, 40)),
             self._adverts,
             lambda: self._talk_over_bed(rng.uniform(50, 170)),
             lambda: self.lay(stock.interference(rng.uniform(10, 140))),
+            self._announcement,
         )
-        shares = [20, 2, 1, 1, 0.5, 0.3, 0.5] if self.classical else [8, 4, 6, 2, 3.5, 1, 0.6]
+        shares = [8, 4, 1, 6, 2, 3.5, 1, 0.6, 0.5]
+        if self.classical:
+            shares = [20, 2, 0, 1, 1, 0.5, 0.3, 0.5, 0.5]
+        elif self.tight:
+            shares = [4, 2, 10, 2, 3, 4, 1, 0.3, 0.3]
         self.pause()
         for _ in range(rng.choice(4, p=[0.2, 0.4, 0.3, 0.1])):
             items[rng.choice(len(items), p=np.divide(shares, sum(shares)))]()
@@ -140,6 +156,11 @@ class _Desk:
         clip = self.stock.draw("music", lambda clip: clip.length_s >= length_s)
         self._lay_faded(self.stock.play(clip, length_s), 0.02, self.rng.uniform(0.05, 1.2))
 
+    def _announcement(self) -> None:
+        """Talk on a loop, which repeats itself as a song does."""
+        talk = self.stock.voices(self.rng.uniform(10, 60))
+        self.lay(np.resize(talk, int(self.rng.uniform(50, 150) * RATE)))
+
     def _talk_over_bed(self, length_s: float) -> None:
         rng, at_s = self.rng, self.now_s
         voice, duck = self.stock.voices(length_s), gain(-rng.uniform(DUCK_DB[0] + 2, DUCK_DB[1]))
@@ -151,16 +172,24 @@ class _Desk:
         self.lay(voice, at_s + on_s)
 
     def _adverts(self) -> None:
-        rng = self.rng
-        for index in range(rng.integers(1, 7)):
-            self.now_s += rng.uniform(0, 0.6) * (index > 0)
+        rng, aired = self.rng, list[tuple[float, list[tuple[float, Floats]]]]()
+        for _ in range(rng.integers(1, 7)):
+            self.now_s += rng.uniform(0, 0.6) * bool(aired)
+            at_s, first = self.now_s, len(self.tracks)
             choice, length_s = rng.random(), rng.uniform(9, 30)
-            if choice < 0.3:
+            if aired and rng.random() < 0.25:  # the same advert again
+                then_s, tracks = aired[rng.integers(len(aired))]
+                for track_s, track in tracks:
+                    self.lay(track, at_s + track_s - then_s)
+            elif choice < 0.3:
                 self._jingle(length_s)
+            elif choice < 0.4:
+                self.lay(self.stock.sweeper(length_s))
             elif choice < 0.9:
                 self._talk_over_bed(length_s)
             else:
                 self.lay(self.stock.voices(length_s))
+            aired.append((at_s, self.tracks[first:]))
 
 
 def _tail(song: Floats, under_db: float) -> int:

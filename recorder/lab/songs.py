@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from recorder.dsp.units import RATE, Floats
-from recorder.lab.effects import STEP, at_level, compress, envelope_db, fade, gain
+from recorder.dsp.units import RATE, Floats, Ints
+from recorder.lab.effects import STEP, at_level, compress, envelope_db, equalise, fade, gain
 from recorder.lab.material import Clip
 from recorder.lab.stock import Stock, trim
 
@@ -39,7 +39,7 @@ def make_song(stock: Stock, *, classical: bool) -> Floats:
     return _with_break(stock, song) if rng.random() < 0.3 else song
 
 
-def _splice(parts: list[Floats]) -> Floats:
+def _splice(parts: list[Floats] | list[Ints]) -> Floats:
     ramp = np.linspace(0, 1, JOIN, dtype=np.float32)
     pieces = [parts[0][:-JOIN]]
     for before, part in pairwise(parts):
@@ -66,6 +66,11 @@ def _from_excerpt(stock: Stock) -> Floats:
 
 
 def _with_hazards(stock: Stock, song: Floats) -> Floats:
+    song = trim(song, 45)
+    if stock.rng.random() < 0.35:
+        _thin_out(stock, song, at_start=True)
+    if stock.rng.random() < 0.2:
+        _thin_out(stock, song, at_start=False)
     choice = stock.rng.random()
     if choice < 0.22:
         song = _with_rap(stock, song)
@@ -74,6 +79,29 @@ def _with_hazards(stock: Stock, song: Floats) -> Floats:
         at = stock.rng.integers(20 * RATE, len(song) - len(voice) - 20 * RATE)
         song[at : at + len(voice)] += voice
     return _with_break(stock, song) if stock.rng.random() < 0.25 else song
+
+
+def _thin_out(stock: Stock, song: Floats, *, at_start: bool) -> None:
+    """Make an intro or an outro, in place, that sounds unlike the rest of its song."""
+    rng, length = stock.rng, int(stock.rng.uniform(2, 16) * RATE) // STEP * STEP
+    part = song[:length] if at_start else song[-length:]
+    thin, choice = part, rng.random()
+    if choice < 0.2:  # another sound altogether
+        thin = np.resize(stock.music(length / RATE), length)
+    elif choice < 0.45:  # stop time
+        period = int(rng.uniform(0.4, 2.5) * RATE)
+        ring = np.clip(
+            rng.uniform(1, 6) * (rng.uniform(0.5, 0.9) - np.arange(period) / period), 0, 1
+        )
+        thin = part * np.resize(ring**2, length)
+    elif choice < 0.7:  # drums alone
+        rise_db = np.diff(envelope_db(np.diff(part, prepend=0), 3), prepend=0)
+        hits = rise_db > np.percentile(rise_db, rng.uniform(93, 98))
+        decay = np.convolve(hits, rng.uniform(0.6, 0.9) ** np.arange(60))[: len(hits)]
+        thin = part * np.repeat(np.minimum(decay, 1), STEP)
+    thin = at_level(equalise(thin.astype(np.float32), rng, most_db=20)) * gain(rng.uniform(-12, 0))
+    share = np.minimum(np.arange(length) / (0.02 + 2 * rng.random() ** 3) / RATE, 1)
+    part += (thin - part) * (share[::-1] if at_start else share)
 
 
 def _with_rap(stock: Stock, song: Floats) -> Floats:

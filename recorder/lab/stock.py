@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from recorder.dsp.units import RATE, Floats
 from recorder.lab import effects
-from recorder.lab.effects import PROGRAMME_DB, STEP, at_level, envelope_db
+from recorder.lab.effects import PROGRAMME_DB, STEP, at_level, envelope_db, gain
 from recorder.lab.labels import CLASS_OF
 from recorder.lab.material import Clip
 
@@ -57,6 +57,8 @@ class Stock:
             turn = self.play(self.draw("speech"), min(length_s, self.rng.uniform(8, 25)) + 1.5)
             if self.rng.random() < 0.2:
                 turn = at_level(effects.reverberate(turn, self.rng))
+            if self.rng.random() < 0.3:  # a studio's microphone processor
+                turn = at_level(effects.compress(turn, self.rng, 3, hold_s=0.2))
             level = envelope_db(turn, 6)
             first, last = level[:100].argmin(), len(level) - 100 + level[-100:].argmin()
             turn = trim(turn[first * STEP : max(last, first + 40) * STEP], 15)
@@ -73,12 +75,25 @@ class Stock:
             talk[at : at + len(other)] += self.rng.uniform(0.4, 1) * other
         return talk
 
+    def sweeper(self, length_s: float) -> Floats:
+        """A produced station ident: a processed voice amid loud music and noise."""
+        rng, voice = self.rng, self.voice(length_s)
+        voice = effects.squash(effects.reverberate(voice, rng), rng)
+        swells = np.interp(np.linspace(0, 5, len(voice)), range(6), rng.random(6) ** 3)
+        voice += swells * gain(PROGRAMME_DB - rng.uniform(0, 15)) * effects.hiss(len(voice), rng)
+        bed = np.resize(self.music(len(voice) / RATE), len(voice))
+        return at_level(voice + gain(-rng.uniform(0, 12)) * bed)
+
     def applause(self, length_s: float) -> Floats:
-        """Clips of noise laid over one another, or made-up clapping."""
-        if self.clips["noise"] and self.rng.random() < 0.65:
-            layers = range(self.rng.integers(1, 4))
-            return at_level(np.sum([self.play(self.draw("noise"), length_s) for _ in layers], 0))
-        return at_level(effects.clapping(int(length_s * RATE), self.rng))
+        """Clips of noise laid over one another, or made-up clapping; perhaps with cheering."""
+        rng, length = self.rng, int(length_s * RATE)
+        if self.clips["noise"] and rng.random() < 0.6:
+            layers = [self.play(self.draw("noise"), length_s) for _ in range(rng.integers(1, 4))]
+        else:
+            layers = [at_level(effects.clapping(length, rng))]
+        if rng.random() < 0.4:
+            layers.append(at_level(effects.whoops(length, rng)) * gain(rng.uniform(-10, 6)))
+        return at_level(np.sum(layers, axis=0))
 
     def interference(self, length_s: float) -> Floats:
         """Static, a test tone, hum or dead air."""

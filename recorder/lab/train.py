@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from sklearn.neural_network import MLPClassifier
 
 from recorder.classify.extractor import extract
 from recorder.classify.gmm import Mixture
-from recorder.classify.model import Layer, Model
+from recorder.classify.model import Layer, Model, load_model
 from recorder.dsp.paper_features import paper_features
 from recorder.dsp.units import Floats, Ints
 from recorder.errors import RecorderError
@@ -25,6 +26,8 @@ HIDDEN = (192, 64, 12)
 EPOCHS = 16
 JITTER = 0.5  # noise on the standardised features, which keeps the network from learning clips
 COMPONENTS = {"radio": 4, "paper": 16}
+# Roughly the classes' shares of a music station's day. They scale the mixtures' weights.
+PRIORS = {"speech": 0.2, "music": 0.65, "speech_over_music": 0.1, "noise": 0.05}
 GMM_FRAMES = 20_000  # of a class: more changes nothing
 
 Track = Callable[[Sequence[Any], str], Iterable[Any]]  # shows progress through named steps
@@ -43,9 +46,15 @@ def unseen(steps: Sequence[Any], _: str) -> Iterable[Any]:
 
 
 def train(
-    clips: Sequence[Clip], *, kind: str = "radio", hours: float, seed: int, track: Track = unseen
+    clips: Sequence[Clip],
+    *,
+    kind: str = "radio",
+    hours: float,
+    seed: int,
+    base: Model | None = None,
+    track: Track = unseen,
 ) -> Model:
-    """A model learnt from `hours` of random mixes of `clips`. A seed always gives one model."""
+    """A model learnt from `hours` of random mixes of `clips`, afresh or by adapting `base`."""
     stock = Stock(clips, np.random.default_rng(seed))
     for name in ("speech", "music"):
         if not stock.clips[name]:
@@ -53,6 +62,8 @@ def train(
     examples = make_examples(stock, kind, hours, track)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)  # the last digits don't matter
+        if base:
+            return adapt(base, examples, seed)
         return fit_radio(examples, seed, track) if kind == "radio" else fit_paper(examples, seed)
 
 
@@ -89,20 +100,40 @@ def fit_radio(examples: Examples, seed: int, track: Track = unseen) -> Model:
 
     first, *rest = _fit_projection(standard, examples.classes, seed, track)
     projection = (on_raw_features(*first), *rest)
-    values = Model("radio", {}, projection).project(examples.features).astype(float)
-    mixtures = {}
-    for index in np.unique(examples.classes):
-        fitted = GaussianMixture(
-            COMPONENTS["radio"], reg_covar=0.02 * values.var(axis=0).mean(), random_state=seed
-        ).fit(values[examples.classes == index][:GMM_FRAMES])
-        mixtures[CLASSES[index]] = Mixture(fitted.weights_, fitted.means_, fitted.covariances_)
+    mixtures = _fit_mixtures(Model("radio", {}, projection), examples, seed)
 
-    genre, known = None, examples.classical != UNSURE
-    if len(np.unique(examples.classical[known])) == 2:
+    known = examples.classical != UNSURE
+    if len(np.unique(examples.classical[known])) < 2:
+        genre = load_model("radio").genre  # it reads the features, so it serves any projection
+    else:
         regression = LogisticRegression(C=0.003, class_weight="balanced")
         regression.fit(standard[known], examples.classical[known])
         genre = on_raw_features(regression.coef_[0], regression.intercept_)
     return Model("radio", mixtures, projection, genre)
+
+
+def adapt(base: Model, examples: Examples, seed: int) -> Model:
+    """`base`, with half of each class's weight given to new components. It forgets nothing."""
+    mixtures = dict(base.mixtures)
+    for name, new in _fit_mixtures(base, examples, seed).items():
+        old = mixtures[name]
+        mixtures[name] = Mixture(
+            np.concatenate([old.weights, new.weights]) / 2,
+            np.concatenate([old.means, new.means]),
+            np.concatenate([old.covariances, new.covariances]),
+        )
+    return replace(base, mixtures=mixtures)
+
+
+def _fit_mixtures(model: Model, examples: Examples, seed: int) -> dict[str, Mixture]:
+    values, mixtures = model.project(examples.features).astype(float), {}
+    for index in np.flatnonzero(np.bincount(examples.classes) >= COMPONENTS["radio"]):
+        fitted = GaussianMixture(
+            COMPONENTS["radio"], reg_covar=0.02 * values.var(axis=0).mean(), random_state=seed
+        ).fit(values[examples.classes == index][:GMM_FRAMES])
+        weights = PRIORS[CLASSES[index]] * fitted.weights_
+        mixtures[CLASSES[index]] = Mixture(weights, fitted.means_, fitted.covariances_)
+    return mixtures
 
 
 def _fit_projection(standard: Floats, classes: Ints, seed: int, track: Track) -> list[Layer]:

@@ -21,7 +21,7 @@ _DISTANCES = ((0, 6), (6, 20), (20, 60), (60, 120))  # frames from a boundary
 def clues(heard: Heard) -> Floats:
     """(frames, clues). Rows near either end have less to go on."""
     columns = [*_classes(heard), *_levels(heard), *_changes(heard.timbre), *_repeats(heard.links)]
-    return np.column_stack(columns).astype(np.float32)
+    return np.column_stack([*columns, *_tempo(heard.pulses)]).astype(np.float32)
 
 
 def running_mean(values: Floats, before: int, after: int) -> Floats:
@@ -97,3 +97,20 @@ def _repeats(links: Floats) -> list[Floats]:
             found += [over[first:last].mean(axis=0), over[first:last].max(axis=0)]
         columns += [column[order] for column in found]
     return columns
+
+
+def _tempo(pulses: Floats) -> list[Floats]:
+    """How strong the beat is near, before and after each frame, and whether it is the same one."""
+    sums = np.pad(pulses, ((61, 61), (0, 0))).cumsum(axis=0)
+
+    def mean(first: int, last: int) -> Floats:
+        return (sums[60 + last :][: len(pulses)] - sums[60 + first :][: len(pulses)]) / (
+            last - first
+        )
+
+    # A frame's pulses look back by a few frames, so every range lies that much later.
+    beats = [mean(-2, 5), mean(-18, -2), mean(5, 21), mean(-60, -2), mean(5, 60)]
+    strengths = [np.sqrt(np.vecdot(beat, beat)) + 0.05 for beat in beats]
+    pairs = ((0, 1), (0, 3), (0, 4), (1, 2), (1, 4), (2, 3), (3, 4))
+    alike = [np.vecdot(beats[a], beats[b]) / strengths[a] / strengths[b] for a, b in pairs]
+    return [*map(np.log, strengths), *alike]

@@ -1,12 +1,16 @@
 """The likeliest way to divide frames into music and the rest, weighing whole stretches."""
 
+from collections.abc import Sequence
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
 
-from recorder.dsp.units import Floats, Ints
+from recorder.dsp.units import FRAME_S, Floats
+from recorder.segment.profiles import Profile
 
 BRIEFEST = 10  # frames: an end any sooner is the start, scored again
+EASING_S = 120  # how long after a song's least length the end threshold goes on easing
 
 
 class Span(NamedTuple):
@@ -15,35 +19,46 @@ class Span(NamedTuple):
 
 
 class Evidence(NamedTuple):
-    """One row a frame. All but `shortest` are log odds."""
+    """One row a frame. The numbers are log odds."""
 
     inside: Floats
     start: Floats
     end: Floats
-    early_end: Floats  # takes the place of `end` in music of fewer than `shortest` frames
-    shortest: Ints
+    profiles: Sequence[Profile]
 
 
-def decode(evidence: Evidence, running: tuple[float, float]) -> list[Span]:
+Path = tuple[float, tuple[Span, ...]]  # a score, and the spans that earn it
+
+
+def end_threshold(profile: Profile, age_s: float) -> float:
+    """The evidence that it takes to end music of this age."""
+    if age_s < profile.min_song_s:
+        return profile.early_end_threshold
+    eased = min((age_s - profile.min_song_s) / EASING_S, 1)
+    return profile.end_threshold + eased * (profile.late_end_threshold - profile.end_threshold)
+
+
+def decode(evidence: Evidence, first: int, running_odds: float, age: float) -> list[Span]:
     """The spans with the greatest total evidence. One may start on the frame where another ends.
 
-    `running` is the log odds that music is running at the first frame, and its age in frames.
+    The evidence begins at the frame `first`, where music of `age` frames may be running.
     """
-    running_odds, age = running
     total = [0.0, *np.cumsum(evidence.inside).tolist()]
-    start, end, early_end, shortest = (column.tolist() for column in evidence[1:])
-    # Each path is (its score, its spans). In music, the score leaves out `total` so far.
-    outside: tuple[float, tuple[Span, ...]] = (min(-running_odds, 0), ())
-    inside = carried = (min(running_odds, 0), (Span(None, None),))
-    history: list[tuple[float, tuple[Span, ...]]] = []
-    for frame in range(len(start)):
-        for length, odds in ((BRIEFEST, early_end[frame]), (shortest[frame], end[frame])):
-            if frame + age < length:
-                continue
-            score, spans = history[frame - length] if frame >= length else carried
-            if (score := score + total[frame] + odds) > outside[0]:
-                outside = score, (*spans[:-1], Span(spans[-1].start, frame))
-        if (score := outside[0] + start[frame] - total[frame]) > inside[0]:
+    starts, ends = evidence.start.tolist(), evidence.end.tolist()
+    outside: Path = min(-running_odds, 0), ()
+    # The score of a path in music leaves out `total`, so that it holds from frame to frame.
+    carried: Path = min(running_odds, 0), (Span(None, None),)
+    inside, history = carried, list[Path]()
+    for row, profile in enumerate(evidence.profiles):
+        frame = first + row
+        for length in (BRIEFEST, ceil(profile.min_song_s / FRAME_S)):
+            score, spans = history[row - length] if row >= length else carried
+            start = spans[-1].start
+            frames = age + row if start is None else frame - start
+            score += total[row] + ends[row] - end_threshold(profile, frames * FRAME_S)
+            if frames >= length and score > outside[0]:
+                outside = score, (*spans[:-1], Span(start, frame))
+        if (score := outside[0] + starts[row] - total[row]) > inside[0]:
             inside = score, (*outside[1], Span(frame, None))
         history.append(inside)
     return list(inside[1] if inside[0] + total[-1] > outside[0] else outside[1])

@@ -11,12 +11,12 @@ from recorder.stretch import Edge
 VOICE_MARGIN_S = (0.15, 0.75)  # how far from a voice to cut: its breath and echo outlast its words
 SAME_DB = 3  # levels this close are one pause
 RISE_DB = 6  # a rise of this much out of a tail is the next item beginning
+LOUD_DB = 10  # sound this near the loudest of the opening is the song
 PRE_ROLL_S = 0.02  # so that the fade-in leaves the first attack whole
 
 
 class Sound(NamedTuple):
-    """Times count from the first sample."""
-
+    start_s: float
     samples: Floats
     level_db: Floats  # of every window
     floor_db: float
@@ -30,10 +30,12 @@ def place_start(sound: Sound, time_s: float, kind: Edge) -> float:
     times_s, level_db = _levels(sound, time_s - 0.45, time_s + 0.1)
     pause_s = max(times_s[level_db <= level_db.min() + SAME_DB][-1] - 0.1, times_s[0])
     pause_s = _quietest(sound, pause_s, pause_s + 0.1)
-    # The start point skips the line's noise, but not so far that a faint opening could be lost.
-    opening = sound.samples[int(pause_s * RATE) : int((time_s + 1) * RATE)]
-    found_s = start_point(opening, RATE, floor_db=sound.floor_db)
-    return pause_s + max((found_s or 0) - PRE_ROLL_S, 0)
+    # The start point skips hiss, which dense music can resemble, so it may skip nothing loud.
+    times_s, level_db = _levels(sound, pause_s, time_s + 1)
+    loud_s = times_s[(level_db > level_db.max() - LOUD_DB).argmax()]
+    first, last = (round((at_s - sound.start_s) * RATE) for at_s in (pause_s, time_s + 1))
+    found_s = start_point(sound.samples[first:last], RATE, floor_db=sound.floor_db)
+    return max(min(pause_s + (found_s or 0) - PRE_ROLL_S, float(loud_s) - WINDOW_S), pause_s)
 
 
 def place_end(sound: Sound, time_s: float, kind: Edge, ring_out_s: float) -> float:
@@ -51,9 +53,11 @@ def place_end(sound: Sound, time_s: float, kind: Edge, ring_out_s: float) -> flo
 
 def _levels(sound: Sound, first_s: float, last_s: float) -> tuple[Floats, Floats]:
     """The times of the windows in a range, and their levels smoothed over 60 ms."""
-    first, last = (round(time_s / WINDOW_S) for time_s in (first_s, last_s))
+    first, last = (round((time_s - sound.start_s) / WINDOW_S) for time_s in (first_s, last_s))
     around = np.clip(np.arange(first - 1, last + 2), 0, len(sound.level_db) - 1)
-    return around[1:-1] * WINDOW_S, np.convolve(sound.level_db[around], np.ones(3) / 3, "valid")
+    return sound.start_s + around[1:-1] * WINDOW_S, np.convolve(
+        sound.level_db[around], np.ones(3) / 3, "valid"
+    )
 
 
 def _quietest(sound: Sound, first_s: float, last_s: float) -> float:

@@ -1,18 +1,19 @@
 """Turning settled frames and edges into stretches, each a song or rejected for a reason."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from recorder.dsp.units import FRAME_S, Floats
-from recorder.frames import CLASSES, MUSIC, NOISE
+from recorder.frames import CLASSES, MUSIC, SPEECH_OVER_MUSIC
 from recorder.segment.profiles import Profile
 from recorder.stretch import Edge, Stretch
 
 REASONS = ("talk", "music too short", "talk over music", "noise", "silence")  # for each class
-LONGEST_REJECTED_S = 600  # so that the log shows a night of talk while it goes on
-BRIEFEST_REJECTED_S = 8  # so that the log shows items, not syllables
+LONGEST_REJECTED = 1_198  # frames, so that the log shows a night of talk while it goes on
+BRIEFEST_REJECTED = 16  # frames, so that the log shows items, not syllables
+LEAST_MUSIC = 0.1  # the share of a song that the GMMs must call plain music; even rap has a hook
 EDGE_FRAMES = 12  # an edge's own scores reach this far into the song
 
 
@@ -26,19 +27,16 @@ class Notes(NamedTuple):
     """One row a frame."""
 
     probabilities: Floats
+    sounds: Floats  # the same, with pauses counted as silence
     classical: Floats
     inside: Floats  # the probability that it is part of a song
     edge: Floats  # the probability that a song starts or ends here
 
 
-def genre(classical: Floats, music: Floats) -> str:
-    return "classical" if np.dot(classical - 0.5, music) > 0 else "pop"
-
-
 class Ledger:
     def __init__(self, profiles: Mapping[str, Profile], profile: str) -> None:
         self._profiles, self._profile = profiles, profile
-        self._notes = Notes(np.empty((0, len(CLASSES))), *np.empty((3, 0)))
+        self._notes = Notes(*np.empty((2, 0, len(CLASSES))), *np.empty((3, 0)))
         self._first = 0  # the frame of the first note
         self._stretches: list[Stretch] = []
         self.until_s = 0.0  # the end of the last stretch
@@ -68,15 +66,22 @@ class Ledger:
         notes = self._between(start.time_s, end.time_s)
         profile = self.profile(start.time_s, end.time_s)
         shares = notes.probabilities.mean(axis=0)
-        if shares[NOISE:].sum() > 0.6:
-            self._add_rejected(end.time_s, NOISE + int(shares[NOISE:].argmax()))
+        if shares[MUSIC] < LEAST_MUSIC or shares[MUSIC] + shares[SPEECH_OVER_MUSIC] < 0.5:
+            self._add(end.time_s, REASONS[shares.argmax()])
         elif end.time_s - start.time_s < self._profiles[profile].min_song_s:
-            self._add_rejected(end.time_s, MUSIC)
+            self._add(end.time_s, REASONS[MUSIC])
         else:
             body = slice(EDGE_FRAMES, -EDGE_FRAMES)
             whole = notes.inside.mean() * (1 - notes.edge[body].max(initial=0))
             confidence = round(float(start.certainty * end.certainty * whole), 3)
-            self._add(end.time_s, "song", profile, start.kind, end.kind, confidence)
+            self._add(
+                end.time_s,
+                "song",
+                profile=profile,
+                start_edge=start.kind,
+                end_edge=end.kind,
+                confidence=confidence,
+            )
 
     def limit(self, settled_s: float, foreseen_s: float) -> None:
         """Cut music that will run to `foreseen_s` into pieces, the last still a song."""
@@ -93,32 +98,18 @@ class Ledger:
         if self._profile != "auto":
             return self._profile
         notes = self._between(start_s, end_s)
-        return genre(notes.classical, notes.probabilities[:, MUSIC])
+        leaning = np.dot(notes.classical - 0.5, notes.probabilities[:, MUSIC])
+        return "classical" if leaning > 0 else "pop"
 
     def reject(self, end_s: float, *, closed: bool) -> None:
-        """Log the air up to `end_s`. Unless `closed`, its last item may yet go on."""
+        """Log the air up to `end_s`, item by item. Unless `closed`, the last may yet go on."""
         while end_s > self.until_s:
-            probabilities = self._between(self.until_s, end_s).probabilities
-            least = round(BRIEFEST_REJECTED_S / FRAME_S)
-            sums = probabilities[: round(LONGEST_REJECTED_S / FRAME_S) - 1].cumsum(axis=0)
-            index = int(sums[: 2 * least][-1].argmax())
-            # The item ends where its class has the greatest lead, once another has taken over.
-            lead = sums[:, index, None] - sums
-            fallen = (np.maximum.accumulate(lead) - lead > least).any(axis=1)
-            fallen[: 2 * least] = False
-            if fallen.any():
-                last = int(fallen.argmax())
-                rival = (lead[:last].max(axis=0) - lead[last]).argmax()
-                frames = least + 1 + int(lead[least:last, rival].argmax())
-            elif len(sums) < len(probabilities):
-                frames = len(sums)
-            elif closed:
-                return self._add_rejected(end_s, int(sums[-1].argmax()))
-            else:
-                return None
-            at_s = (int(self.until_s / FRAME_S) + frames) * FRAME_S
-            self._add_rejected(min(at_s, end_s), int(sums[frames - 1].argmax()))
-        return None
+            sounds = self._between(self.until_s, end_s).sounds
+            frames = _first_item(sounds)
+            if frames == len(sounds) and not closed:
+                return
+            at_s = end_s if frames == len(sounds) else (self.until_s // FRAME_S + frames) * FRAME_S
+            self._add(min(at_s, end_s), REASONS[sounds[:frames].sum(axis=0).argmax()])
 
     def _between(self, start_s: float, end_s: float) -> Notes:
         """The notes of at least one frame."""
@@ -126,14 +117,17 @@ class Ledger:
         last = max(round(end_s / FRAME_S) - self._first, first + 1)
         return Notes(*(column[first:last] for column in self._notes))
 
-    def _add_rejected(self, end_s: float, index: int) -> None:
-        self._stretches.append(Stretch(self.until_s, end_s, False, REASONS[index]))
+    def _add(self, end_s: float, reason: str, **song: Any) -> None:
+        self._stretches.append(Stretch(self.until_s, end_s, bool(song), reason, **song))
         self.until_s = end_s
 
-    def _add(
-        self, end_s: float, reason: str, profile: str, start: Edge, end: Edge, confidence: float
-    ) -> None:
-        self._stretches.append(
-            Stretch(self.until_s, end_s, True, reason, profile, start, end, confidence)
-        )
-        self.until_s = end_s
+
+def _first_item(sounds: Floats) -> int:
+    """How many frames pass before another class takes over for good."""
+    sums = sounds[:LONGEST_REJECTED].cumsum(axis=0)
+    lead = sums[:, sums[: 2 * BRIEFEST_REJECTED][-1].argmax(), None] - sums
+    lead = lead[BRIEFEST_REJECTED:]
+    frames, rivals = np.nonzero(np.maximum.accumulate(lead) - lead > BRIEFEST_REJECTED)
+    if not len(frames):
+        return len(sums)
+    return BRIEFEST_REJECTED + 1 + int(lead[: frames[0], rivals[0]].argmax())

@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from recorder.dsp.links import HISTORY, links
-from recorder.dsp.units import RATE, Floats, decibels
+from recorder.dsp.features import STEPS
+from recorder.dsp.links import HISTORY, links, pulses
+from recorder.dsp.spectra import NOTE_BINS
+from recorder.dsp.units import RATE, WINDOWS, Floats, decibels
 from recorder.frames import Frames
 
 FLOOR_FRAMES = 1_800  # even a station that hates dead air leaves a pause in a quarter of an hour
-STEPS = 5  # levels in a frame
 
 
 class Heard(NamedTuple):
@@ -23,6 +24,7 @@ class Heard(NamedTuple):
     classical: Floats
     timbre: Floats
     links: Floats
+    pulses: Floats
 
     def part(self, first: int | None, last: int | None = None) -> "Heard":
         return Heard(*(array[first:last] for array in self))
@@ -36,14 +38,14 @@ class Listener:
     """Turns frames into `Heard`. Its results depend, in their last bits, on the batches given."""
 
     def __init__(self) -> None:
-        self._notes: Floats | None = None
+        self._notes: Floats = np.zeros((HISTORY, STEPS, NOTE_BINS), np.float32)
+        self._onsets: Floats = np.zeros((HISTORY, WINDOWS), np.float32)
         self._quiet_db: Floats = np.zeros(FLOOR_FRAMES, np.float32)
 
     def hear(self, frames: Frames) -> Heard:
         assert frames.detail, "only the radio model's frames hold notes"
-        classical, timbre, notes = frames.detail
-        if self._notes is None:
-            self._notes = np.zeros((HISTORY, *notes.shape[1:]), notes.dtype)
+        classical, timbre, notes, onsets = frames.detail
+        self._onsets = np.concatenate([self._onsets[-HISTORY:], onsets])
         self._notes = np.concatenate([self._notes[-HISTORY:], notes])
         step_db = decibels((10 ** (frames.level_db / 10)).reshape(len(frames), STEPS, -1).mean(2))
         self._quiet_db = np.concatenate([self._quiet_db[1 - FLOOR_FRAMES :], step_db.min(axis=1)])
@@ -56,6 +58,7 @@ class Listener:
             classical,
             timbre,
             links(self._notes),
+            pulses(self._onsets),
         )
 
 

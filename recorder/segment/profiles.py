@@ -16,6 +16,7 @@ class Profile(BaseModel):
     max_song_s: float = Field(ge=10, le=4 * 3_600)
     early_end_threshold: float = Field(ge=-20, le=100)
     end_threshold: float = Field(ge=-20, le=100)
+    late_end_threshold: float = Field(ge=-20, le=100)
     ring_out_s: float = Field(ge=0, le=10)
     paper: PaperTuning
 

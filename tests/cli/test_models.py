@@ -1,0 +1,79 @@
+"""classify, train and evaluate, as a user runs them."""
+
+import json
+import subprocess
+
+import numpy as np
+import pytest
+import soundfile
+
+from recorder import resources
+from recorder.dsp.units import RATE
+from tests.programmes import band_song, synth_song, talk
+from tests.recording import FMREC
+
+
+@pytest.fixture
+def fmrec(tmp_path):
+    def run(*arguments):
+        return subprocess.run([FMREC, *arguments], cwd=tmp_path, capture_output=True, text=True)
+
+    return run
+
+
+def write(path, samples):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    soundfile.write(path, samples, RATE)
+
+
+def test_classify_labels_every_frame_and_goes_on_past_a_bad_file(fmrec, tmp_path):
+    write(tmp_path / "talk.wav", talk(5.2))
+    (tmp_path / "notes.wav").write_text("not audio")
+    done = fmrec("classify", "notes.wav", "talk.wav", "--json")
+    [result] = json.loads(done.stdout)
+    assert (result["file"], result["frame_s"], len(result["labels"])) == ("talk.wav", 0.5, 11)
+    assert done.returncode == 1
+    assert "notes.wav is not audio" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("how", "least"), [("--kind=radio", 0.9), ("--adapt", 0.95), ("--kind=paper", 0.8)]
+)
+def test_a_trained_model_knows_audio_that_it_has_not_heard(fmrec, tmp_path, how, least):
+    voices = talk(44)
+    write(tmp_path / "train/Speech/a.wav", voices[: 30 * RATE])
+    write(tmp_path / "train/show.flac", np.r_[synth_song()[: 60 * RATE], band_song()[: 60 * RATE]])
+    (tmp_path / "train/show.txt").write_text("0\t60\tmusic\n60\t120\tsong\n")
+    write(tmp_path / "test/speech/b.wav", voices[30 * RATE :])
+    write(tmp_path / "test/music/b.wav", band_song()[100 * RATE : 120 * RATE])
+
+    assert fmrec("train", "train", how, "--hours", "0.3").returncode == 0
+    result = json.loads(fmrec("evaluate", "test", "--model", "model.npz", "--json").stdout)
+    assert result["accuracy"] >= least
+
+
+def test_training_is_seeded_and_never_overwrites_unasked(fmrec, tmp_path):
+    write(tmp_path / "speech/a.wav", talk(10))
+    write(tmp_path / "music/a.wav", band_song()[: 20 * RATE])
+    for name in ("one.npz", "two.npz"):
+        assert fmrec("train", ".", "--hours", "0.1", "--seed", "5", "-o", name).returncode == 0
+    with np.load(tmp_path / "one.npz") as one, np.load(tmp_path / "two.npz") as two:
+        assert all(np.array_equal(one[name], two[name]) for name in one)
+    assert "--force" in fmrec("train", ".", "-o", "one.npz").stderr
+
+
+@pytest.mark.parametrize(
+    ("folder", "message"), [("speech", "there is no music"), ("tapes", "no labelled audio")]
+)
+def test_training_says_what_it_lacks(fmrec, tmp_path, folder, message):
+    write(tmp_path / folder / "a.wav", talk(3))
+    done = fmrec("train", folder)
+    assert done.returncode == 1
+    assert message in done.stderr
+
+
+def test_evaluate_prints_accuracy_confusion_and_grades(fmrec):
+    lines = fmrec("evaluate", resources.DEMO).stdout.splitlines()
+    assert lines[0].startswith("Frame accuracy 9")
+    assert lines[2].split()[2:5] == ["speech", "music", "speech_over_music"]
+    assert ["A", "2", "100.0%"] in [line.split()[:3] for line in lines]
