@@ -1,7 +1,8 @@
 # How songs are cut, for each genre. Override any of these under `profiles:` in your settings.
 
 pop:
-  # Shorter music is not a song: this keeps adverts and jingles out.
+  # Shorter music is not a song: this keeps adverts and jingles out. The radio model takes
+  # music of under about a minute for a jingle, whatever is set here.
   min_song_s: 120
   # Longer unbroken music is saved in pieces.
   max_song_s: 1200

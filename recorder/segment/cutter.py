@@ -107,10 +107,13 @@ class Cutter:
         leaning = running_mean((heard.classical - 0.5) * heard.probabilities[:, MUSIC], 120, 20)
         names = ("pop", "classical") if self._profile == "auto" else (self._profile,) * 2
         inside = INSIDE_WEIGHT * np.clip(scores.inside + KEEP_BIAS, -SUREST, SUREST)
+        ends = end_before_voices(scores.ends.log_odds, inside, heard.probabilities)
+        if view.breaks_off:
+            ends[-3:] = -inf  # that is the end of what was heard, not of the music
         return Evidence(
             inside[rows],
             scores.starts.log_odds[rows],
-            end_before_voices(scores.ends.log_odds, inside, heard.probabilities)[rows],
+            ends[rows],
             [self._profiles[names[lean > 0]] for lean in leaning[rows].tolist()],
         )
 

@@ -32,10 +32,10 @@ def place_start(sound: Sound, time_s: float, kind: Edge) -> float:
     pause_s = _quietest(sound, pause_s, pause_s + 0.1)
     # The start point skips hiss, which dense music can resemble, so it may skip nothing loud.
     times_s, level_db = _levels(sound, pause_s, time_s + 1)
-    loud_s = times_s[(level_db > level_db.max() - LOUD_DB).argmax()]
+    loud_s = times_s[(level_db > level_db.max() - LOUD_DB).argmax()] - 2 * WINDOW_S  # smoothing
     first, last = (round((at_s - sound.start_s) * RATE) for at_s in (pause_s, time_s + 1))
     found_s = start_point(sound.samples[first:last], RATE, floor_db=sound.floor_db)
-    return max(min(pause_s + (found_s or 0) - PRE_ROLL_S, float(loud_s) - WINDOW_S), pause_s)
+    return max(min(pause_s + (found_s or 0), float(loud_s)) - PRE_ROLL_S, pause_s)
 
 
 def place_end(sound: Sound, time_s: float, kind: Edge, ring_out_s: float) -> float:

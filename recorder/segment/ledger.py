@@ -68,7 +68,7 @@ class Ledger:
         shares = notes.probabilities.mean(axis=0)
         if shares[MUSIC] < LEAST_MUSIC or shares[MUSIC] + shares[SPEECH_OVER_MUSIC] < 0.5:
             self._add(end.time_s, REASONS[shares.argmax()])
-        elif end.time_s - start.time_s < self._profiles[profile].min_song_s:
+        elif round(end.time_s - start.time_s, 4) < self._profiles[profile].min_song_s:
             self._add(end.time_s, REASONS[MUSIC])
         else:
             body = slice(EDGE_FRAMES, -EDGE_FRAMES)
@@ -91,7 +91,7 @@ class Ledger:
             at_s = self.start.time_s + length_s
             if foreseen_s - self.start.time_s <= profile.max_song_s or at_s > settled_s:
                 return
-            self.close(Mark(at_s + 1e-6, "cut", 0))
+            self.close(Mark(at_s, "cut", 0))
             self.open(Mark(self.until_s, "cut", 0))
 
     def profile(self, start_s: float, end_s: float) -> str:

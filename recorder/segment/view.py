@@ -56,11 +56,17 @@ class View:
 
     def start(self, frame: int) -> Mark:
         mark, sound = self._scored(frame, self.scores.starts), self._sound(frame)
-        return self._at(mark, edges.place_start(sound, mark.time_s, mark.kind))
+        mark = self._at(mark, edges.place_start(sound, mark.time_s, mark.kind))
+        return self.start_of_input() if mark.time_s < FRAME_S and self._audible[0].all() else mark
 
     def end(self, frame: int, ring_out_s: float) -> Mark:
         mark, sound = self._scored(frame, self.scores.ends), self._sound(frame)
         return self._at(mark, edges.place_end(sound, mark.time_s, mark.kind, ring_out_s))
+
+    @property
+    def breaks_off(self) -> bool:
+        """Whether the sound goes on to the last moment."""
+        return bool(self._audible[-1, -2:].any())
 
     def start_of_input(self) -> Mark:
         """For music that is there from the first frame."""
@@ -70,9 +76,7 @@ class View:
 
     def end_of_input(self) -> Mark:
         """For music that is there to the last frame."""
-        if self._audible[-1].any():
-            return Mark(self.end_s, "cut", 1)
-        return Mark(self.end_s, "clean", 0.5)
+        return Mark(self.end_s, "cut", 1) if self.breaks_off else Mark(self.end_s, "clean", 0.5)
 
     def _scored(self, frame: int, scores: EdgeScores) -> Mark:
         row = frame - self.first

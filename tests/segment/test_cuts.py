@@ -72,6 +72,13 @@ def test_a_presenter_over_the_outro_is_trimmed_off():
     assert song.end_edge == "talk"
 
 
+def test_an_ident_at_the_songs_own_level_is_trimmed_off_its_end():
+    first = over(band_song()[: 150 * RATE], 1.4 * talk(8), 142)
+    samples, (start_s, *_) = between_talk(first, synth_song())
+    one, _ = songs(samples)
+    assert 140 <= one.end_s - start_s <= 142.5
+
+
 def test_cross_faded_songs_are_parted_inside_the_fade():
     first = fader(band_song()[: 150 * RATE], [147, 149.99], [1, 0])
     samples, (start_s, _) = between_talk(over(first, synth_song(), 147))
