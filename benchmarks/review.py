@@ -10,6 +10,7 @@ import statistics
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import httpx
@@ -68,6 +69,10 @@ def median_ms(action: Callable[[], object], clock: Callable[[], float]) -> float
     return statistics.median(spent)
 
 
+def fetch(client: httpx.Client, path: str) -> None:
+    client.get(path).raise_for_status()
+
+
 def measure(songs: int, browser: Browser) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder, listen("127.0.0.1", 0) as listener:
         last_day = fill(Path(folder), songs)
@@ -86,18 +91,24 @@ def measure(songs: int, browser: Browser) -> dict[str, float]:
             httpx.Client(base_url=f"{link}api/", trust_env=False) as client,
             browser.new_page() as page,
         ):
+            tools = page.context.new_cdp_session(page)
 
-            def open_list() -> None:
-                page.goto("about:blank")
-                page.goto(f"{link}#/songs")
-                page.wait_for_selector(".song-row")
+            def browser_cpu_s() -> float:
+                metrics = tools.send("Performance.getMetrics")["metrics"]
+                return next(each["value"] for each in metrics if each["name"] == "TaskDuration")
 
-            return {
-                f"{name} (CPU)": median_ms(
-                    lambda path=path: client.get(path).raise_for_status(), time.process_time
-                )
+            def turn_page() -> None:
+                first = page.locator(".song-row").first.get_attribute("data-id")
+                page.get_by_label("Next page").dispatch_event("click")
+                page.wait_for_selector(f".song-row[data-id='{first}']", state="detached")
+
+            served = {
+                name: median_ms(partial(fetch, client, path), time.process_time)
                 for name, path in requests.items()
-            } | {"open the list (wall)": median_ms(open_list, time.perf_counter)}
+            }
+            page.goto(f"{link}#/songs")
+            tools.send("Performance.enable", {"timeDomain": "threadTicks"})
+            return served | {"turn a page, in Chromium": median_ms(turn_page, browser_cpu_s)}
 
 
 def main() -> None:
@@ -108,7 +119,7 @@ def main() -> None:
         quiet = ["--disable-background-networking", "--disable-component-update"]
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
         few, many = (measure(count, browser) for count in (500, songs))
-    print(f"{'ms':<28}{500:>8}{songs:>8}   ratio")
+    print(f"{'ms of CPU':<28}{500:>8}{songs:>8}   ratio")
     for name in few:
         print(f"{name:<28}{few[name]:>8.0f}{many[name]:>8.0f}{many[name] / few[name]:>8.1f}")
 

@@ -26,7 +26,8 @@ from recorder.library.library import STORAGE_ERRORS, Library
 
 EDITS = "edits"
 MOVES = "moves.json"
-PLACE = ("start_sample", "end_sample", "status")  # an edit is undone only while these still hold
+# An edit is made, or undone, only while these still hold.
+PLACE = ("start_sample", "end_sample", "status", "mend")
 
 
 class ConflictError(RecorderError):

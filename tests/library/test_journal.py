@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from recorder.errors import RecorderError
-from recorder.library import edits, journal, log, recut, undo
+from recorder.library import edits, journal, log, mend, recut, undo
 from recorder.library.journal import ConflictError
 from recorder.library.library import Library
 from tests.library.edited import (
@@ -140,6 +140,15 @@ def test_an_edit_is_undone_only_once_in_its_turn_and_while_it_is_kept(library):
     with pytest.raises(RecorderError, match="no longer"):
         undo.undo(library, first.id)
     assert_in_order(library)
+
+
+def test_a_cut_is_not_undone_over_a_song_that_was_mended_since(library):
+    stock(library)
+    cut = edits.recut(library, FIRST, 12 * RATE, None)
+    join = mend.Join(SECOND, reach=RATE, at=13 * RATE, edge="clean", added_s=11)
+    log.update(library, FIRST, mend=mend.column({"start": join}))
+    with pytest.raises(ConflictError):
+        undo.undo(library, cut.id)
 
 
 def test_a_restored_song_does_not_overwrite_a_file_that_took_its_name(library):

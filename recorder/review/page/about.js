@@ -16,7 +16,7 @@ export const about = (entry) =>
     card("Details", [facts(entry), files(entry)]),
     entry.airings.length > 1 &&
       card(
-        counted(entry.plays, "play"),
+        counted(Math.max(entry.plays ?? 0, entry.airings.length), "play"),
         h(
           "ul.items",
           entry.airings.map((airing) => play(entry, airing)),

@@ -214,12 +214,13 @@ export function songs(page, signal, params) {
         type: "checkbox",
         checked: ticked.has(song.id),
         "aria-label": `Select ${titleOf(song)}`,
+        "data-focus": `tick ${song.id}`,
         onchange: ({ target }) => tick([song], target.checked),
       }),
       playButton(song),
       h(
         "a.name",
-        { href: `#/song/${song.id}`, onclick: remember },
+        { href: `#/song/${song.id}`, onclick: remember, "data-focus": `open ${song.id}` },
         h("b.clip", titleOf(song)),
         h(
           "span.clip.soft.small",

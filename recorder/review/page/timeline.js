@@ -56,6 +56,8 @@ export function timeline(entries, { since, until }, onPick) {
   const legend = h(
     "ul.row.legend",
     Object.entries(KINDS).map(([kind, text]) => h("li", h(`i.swatch.${kind}`), text)),
+    entries.some((entry) => entry.reason !== "gap" && !audible(entry)) &&
+      h("li", "Pale: no longer on tape"),
   );
   return h(
     ".card.padded.stack.timeline",

@@ -34,8 +34,8 @@ export function minutes(seconds) {
 /** 40 s, 12 min, or 3 h 5 min. */
 export function spell(seconds) {
   const all = Math.round(seconds / 60);
-  if (seconds < 60) return `${Math.round(seconds)} s`;
-  return all < 60 ? `${all} min` : `${Math.floor(all / 60)} h ${all % 60} min`;
+  if (seconds < 60) return `${Math.round(seconds)}\u00a0s`;
+  return all < 60 ? `${all}\u00a0min` : `${Math.floor(all / 60)}\u00a0h ${all % 60}\u00a0min`;
 }
 
 export const startOf = (entry) => new Date(entry.started_at);
