@@ -21,8 +21,9 @@ class Corpus:
         with (folder / "corpus.csv").open(encoding="utf-8", newline="") as file:
             self._rows = list(csv.DictReader(file))
 
-    def clips(self, split: str, *kinds: str) -> list[str]:
-        return [row["path"] for row in self._rows if row["split"] == split and row["kind"] in kinds]
+    def clips(self, split: str, *kinds: str, least_s: float = 0) -> list[str]:
+        rows = (row for row in self._rows if float(row["seconds"]) >= least_s)
+        return [row["path"] for row in rows if row["split"] == split and row["kind"] in kinds]
 
     def read(self, path: str, length_s: float | None = None) -> Floats:
         """The clip, or its first `length_s`, at 16 kHz."""

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.fft import rfft, rfftfreq
 
-from recorder.dsp.units import Floats, decibels
+from recorder.dsp.units import Floats, Ints, decibels
 
 STEP_S = 0.1
 BLOCK_STEPS = 4
@@ -28,8 +28,9 @@ class Meter:
         gain = np.prod([np.polyval(b, z) / np.polyval(a, z) for b, a in _FILTERS], axis=0)
         self._weights = (2 * np.abs(gain / self._step) ** 2).astype(np.float32)
 
-    def push(self, samples: Floats) -> None:
-        """(samples, channels), of any length."""
+    def push(self, block: Ints) -> None:
+        """16-bit (samples, channels), of any length."""
+        samples: Floats = block * np.float32(1 / 32768)
         self.peak = max(self.peak, float(samples.max(initial=0)), -float(samples.min(initial=0)))
         samples = np.concatenate([self._held, samples])
         whole = len(samples) - len(samples) % self._step

@@ -6,12 +6,12 @@ off only when it is complete, so a crash costs nothing but time.
 
 import logging
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
 from recorder.errors import RecorderError
-from recorder.library import log, replaced, songs
+from recorder.library import log, mend, replaced, songs
 from recorder.library.library import STORAGE_ERRORS, Library, explain
 from recorder.library.tape import SoundGoneError
 from recorder.repeats import (
@@ -31,17 +31,27 @@ from recorder.settings.schema import Settings
 
 logger = logging.getLogger(__name__)
 
+Place = tuple[int, int, int]  # a take's id, and a range of its samples
+
 BLOCKED = "blocked"  # the reason of a row whose sound a person never wants saved
 LOCK = "curator"
 PATIENCE_S = 30.0  # for another process's turn; after that the work waits for the next song
 
 
-def settle(library: Library, settings: Settings, beat: todo.Beat = lambda: None) -> None:
-    """Do all that is waiting. What the disk refuses is left for next time, and holds nothing up."""
+def settle(
+    library: Library,
+    settings: Settings,
+    beat: todo.Beat = lambda: None,
+    heard: Mapping[Place, prints.Heard] | None = None,
+) -> None:
+    """Do all that is waiting. What the disk refuses is left for next time, and holds nothing up.
+
+    `heard` is sound that the caller has just listened to.
+    """
     try:
         with todo.turn(library, LOCK, beat, PATIENCE_S) as mine:
             if mine:
-                _Curator(library, settings, beat).work()
+                _Curator(library, settings, beat, heard or {}).work()
     except STORAGE_ERRORS as error:
         logger.warning("Can't tidy the songs just now: %s.", explain(error))
 
@@ -100,6 +110,7 @@ class _Curator:
     library: Library
     settings: Settings
     beat: todo.Beat
+    heard: Mapping[Place, prints.Heard]
 
     def work(self) -> None:
         replaced.expire(self.library, time.time())
@@ -228,7 +239,8 @@ class _Curator:
         entry = self._entry(entry_id)
         if not entry.path:
             raise files.Overtaken
-        measured = prints.current(self.library, entry, self.beat)
+        heard = None if entry.mend else self.heard.get((entry.take_id, *mend.file_span(entry)))
+        measured = prints.current(self.library, entry, self.beat, heard)
         return Copy(entry, prints.take_of(self.library, entry), measured)
 
     def _entry(self, entry_id: int) -> log.Entry:

@@ -89,7 +89,8 @@ def _aired_title(library: Library, entry: log.Entry) -> str | None:
         own_name = entry.station.casefold() in ((artist or "").casefold(), (title or "").casefold())
         slogan = text in stuck or sum(text in texts for texts in earlier) > 1 or own_name
         stale = _stale(library, entry, text)
-        if title and not slogan and (artist or not (again or stale)):
+        # Text in the form of a name may have one of these two against it.
+        if title and not slogan and again + stale <= (artist is not None):
             merits[text] = (not again, artist is not None, not stale, seconds)
     return max(merits, key=lambda text: merits[text], default=None)
 

@@ -5,11 +5,11 @@ import sqlite3
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from recorder.capture.mono import FULL_SCALE, Downmix
+from recorder.capture.mono import Downmix
 from recorder.dsp import fingerprint
 from recorder.dsp.fingerprint import Peaks
 from recorder.dsp.loudness import Meter
@@ -53,47 +53,65 @@ class Print:
         return fingerprint.between(self.peaks, 0, self.length_s)
 
 
+class Heard(NamedTuple):
+    """What one pass over a song's own sound gives."""
+
+    peaks: Peaks
+    treble: Floats
+    meter: Meter
+
+
 def take_of(library: Library, entry: log.Entry) -> Take:
     take = takes.get(library, entry.take_id)
     assert take  # a foreign key
     return take
 
 
-def measure(library: Library, entry: log.Entry, beat: Beat) -> Print:
-    """Listen to a row, and to as much around it as is on tape. May raise `SoundGoneError`."""
-    take, joins = take_of(library, entry), mend.joins(entry)
-    start, end = first, last = mend.file_span(entry)
-    around = take.sample(AROUND_S)
-    for low, high in sound.available(library, take, first - around, last + around):
-        start = low if low < first <= high and "start" not in joins else start
-        end = high if low <= last < high and "end" not in joins else end
-    meter, downmix = Meter(take.rate, take.channels), Downmix(take.rate, take.channels)
+def measure(library: Library, entry: log.Entry, beat: Beat, heard: Heard | None = None) -> Print:
+    """Listen to a row, and to as much around it as is on tape. May raise `SoundGoneError`.
 
-    def mono() -> Iterator[Floats]:
-        at = start
+    `heard` spares reading the row's own sound again.
+    """
+    take, joins = take_of(library, entry), mend.joins(entry)
+    first, last = mend.file_span(entry)
+
+    def mono(start: int, end: int, meter: Meter | None = None) -> Iterator[Floats]:
+        downmix = Downmix(take.rate, take.channels, keep_hum=True)  # hum lies below the peaks
         for block in sound.song_sound(library, take, entry, start, end):
             beat()
-            meter.push(block[max(first - at, 0) : max(last - at, 0)] / np.float32(FULL_SCALE))
-            at += len(block)
+            if meter:
+                meter.push(block)
             yield downmix.push(block)
         yield downmix.finish()
 
-    peaks, treble = fingerprint.fingerprint(mono())
-    lead_s, length_s = (first - start) / take.rate, (last - first) / take.rate
-    peaks[:, 0] -= lead_s
+    def around(start: int, end: int) -> Peaks:
+        peaks = fingerprint.fingerprint(mono(start, end))[0]
+        return peaks + np.array([(start - first) / take.rate, 0, 0])
+
+    if heard is None:
+        meter = Meter(take.rate, take.channels)
+        heard = Heard(*fingerprint.fingerprint(mono(first, last, meter)), meter)
+    parts, reach = [heard.peaks], take.sample(AROUND_S)
+    for low, high in sound.available(library, take, first - reach, last + reach):
+        if low < first <= high and "start" not in joins:
+            parts.insert(0, around(low, first))
+        if low <= last < high and "end" not in joins:
+            parts.append(around(last, high))
+    length_s = (last - first) / take.rate
     # Of the middle only, which every whole copy has.
-    clarity_db = fingerprint.clarity_db(treble, lead_s + length_s / 4, lead_s + length_s * 3 / 4)
+    clarity_db = fingerprint.clarity_db(heard.treble, length_s / 4, length_s * 3 / 4)
     where = (entry.id, entry.station, entry.started_at, first, last, length_s)
-    return Print("airing", *where, peaks, clarity_db, meter.lufs(), meter.peak)
+    figures = (clarity_db, heard.meter.lufs(), heard.meter.peak)
+    return Print("airing", *where, np.concatenate(parts), *figures)
 
 
-def current(library: Library, entry: log.Entry, beat: Beat) -> Print:
+def current(library: Library, entry: log.Entry, beat: Beat, heard: Heard | None = None) -> Print:
     """A row's print, indexed, and made afresh if its edges have moved."""
     known = of_entry(library, entry.id)
     fits = known is not None and (known.first, known.last) == mend.file_span(entry)
     if known and fits and known.indexed:
         return known
-    fresh = known if known and fits else measure(library, entry, beat)
+    fresh = known if known and fits else measure(library, entry, beat, heard)
     with library.transaction():
         if known:
             remove(library, known)

@@ -104,9 +104,9 @@ def _clear_of(library: Library, copy: Copy, last_peak: int, inwards: int) -> tup
     power = np.square(np.concatenate(list(blocks))[::inwards], dtype=np.float32).mean(axis=1)
     level_db = decibels(windows(power, step, step).mean(axis=1) + 1)  # rounding is the floor
     sound_db, level_db = level_db[:back].max(), level_db[back:]
-    quietest = int(level_db[:soon].argmin())
-    if level_db[quietest] > sound_db + PAUSE_DB:
+    if not (quiet := level_db[:soon] < sound_db + PAUSE_DB).any():
         return last_peak + inwards * copy.take.sample(RING_S), "segue"
-    after = level_db[quietest:]
+    begins = int(quiet.argmax())
+    after = level_db[begins:]
     risen = after > np.minimum.accumulate(after) + ONSET_DB
-    return last_peak + inwards * step * (quietest + max(int(risen.argmax()) - 1, 0)), "clean"
+    return last_peak + inwards * step * (begins + max(int(risen.argmax()) - 1, 0)), "clean"

@@ -14,12 +14,15 @@ import numpy as np
 from recorder.capture.mono import Downmix
 from recorder.capture.source import Pcm
 from recorder.dsp.chorus import find_chorus
+from recorder.dsp.fingerprint import fingerprint
+from recorder.dsp.loudness import Meter
 from recorder.dsp.units import RATE, Floats
 from recorder.library import disk, log, songs, takes, traces, undo
 from recorder.library.library import Library
 from recorder.library.takes import Take
 from recorder.library.tape import SoundGoneError, read_tape
 from recorder.repeats import curator, playlists, todo
+from recorder.repeats.prints import Heard
 from recorder.repeats.trimming import IDENT
 from recorder.service.listener import Decision
 from recorder.service.stop import Stop
@@ -63,10 +66,14 @@ class Archive:
         try:
             with songs.new_file(library, take, name) as file:
                 mono: list[Floats] = []
-                blocks = self._blocks(library, take, decision, mono)
+                meter, heard = Meter(take.rate, take.channels), {}
+                blocks = self._blocks(library, take, decision, mono, meter)
                 size = songs.write_song(library.root / file, take, blocks)
                 columns = _song_columns(library, take, decision)
                 if not self.stop.pressing:  # the seconds that are left are for the songs
+                    if sum(map(len, mono)) < CHORUS_SEARCH_S * RATE:  # so it is the whole song
+                        measured = fingerprint(block.astype(np.float32) for block in mono)
+                        heard[take.id, decision.start, decision.end] = Heard(*measured, meter)
                     columns |= _chorus_columns(mono)
                 with library.transaction():
                     entry_id = _add(library, take, decision, file=file, bytes=size, **columns)
@@ -76,7 +83,7 @@ class Archive:
             logger.error("A song was lost: its tape was deleted or damaged before it was saved.")
             self._reject(library, take, decision, "tape lost")
             return
-        self.curate(library)
+        self.curate(library, heard)
         if song := log.get(library, entry_id):
             length = minutes(song.duration_s) + (", partial" if song.partial else "")
             if song.status == "rejected":
@@ -88,7 +95,7 @@ class Archive:
             )
             self.on_song(song)
 
-    def curate(self, library: Library) -> None:
+    def curate(self, library: Library, heard: dict[curator.Place, Heard] | None = None) -> None:
         """Know, mend, name and tag what has been saved. What is left waits for the next start."""
 
         def beat() -> None:
@@ -97,7 +104,7 @@ class Archive:
                 raise _Postponed
 
         with suppress(_Postponed):
-            curator.settle(library, self.settings, beat)
+            curator.settle(library, self.settings, beat, heard)
 
     def _reject(self, library: Library, take: Take, decision: Decision, reason: str) -> None:
         _add(library, take, decision, status="rejected", reason=reason)
@@ -120,7 +127,7 @@ class Archive:
         disk.drop_traces(library, time.time() - max(tape.keep_hours, tape.margin_days * 24) * 3600)
 
     def _blocks(
-        self, library: Library, take: Take, decision: Decision, mono: list[Floats]
+        self, library: Library, take: Take, decision: Decision, mono: list[Floats], meter: Meter
     ) -> Iterator[Pcm]:
         """A song's samples. Its opening is left in `mono`, which spares reading the tape twice."""
         downmix = Downmix(take.rate, take.channels)
@@ -128,7 +135,9 @@ class Archive:
             self.beat()
             if sum(map(len, mono)) < CHORUS_SEARCH_S * RATE and not self.stop.pressing:
                 mono.append(downmix.push(block).astype(np.float16))
+                meter.push(block)
             yield block
+        mono.append(downmix.finish())
 
     def _logged_before(self, library: Library, take: Take, decision: Decision) -> log.Entry | None:
         """The same cut of the same file, unless its song has to be written again."""

@@ -1,0 +1,205 @@
+"""Measures how well repeats are known and mended, on programmes that play each song several times.
+
+    python benchmarks/repeats.py PROGRAMMES WORK
+
+PROGRAMMES holds `rotation-*.flac`, each with a JSON file that says where its songs are. WORK is a
+folder for the libraries; a programme that has one there already is not split again.
+"""
+
+import json
+import shutil
+import sys
+import time
+from collections import Counter
+from dataclasses import dataclass
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+import soundfile
+import soxr
+from corpus import table
+
+from recorder.capture.mono import Downmix
+from recorder.classify.model import load_model
+from recorder.dsp import retrieval
+from recorder.library import log, mend, songs, takes
+from recorder.library.library import Library
+from recorder.library.sound import read_sound
+from recorder.library.tape import TapeWriter
+from recorder.repeats import curator, prints, todo
+from recorder.service.split import split_file
+from recorder.settings.load import load_settings
+
+END_S = 15  # an intro or an outro; nobody in the programmes talks further into a song
+SLACK_S = 0.5  # that the programmes' windows allow on either side of an edge
+AROUND_S = 30
+# For each programme in turn, when all are put in one library: speed, level and added hiss in dB.
+STATIONS = ((1.0, 0, None), (1.02, -12, 30), (0.98, -6, 25), (1.0, -20, 35))
+
+
+@dataclass(frozen=True)
+class Airing:
+    """What is true of a row. Times are the song's own."""
+
+    source: str
+    start_s: float  # of the row
+    end_s: float
+    clean_s: tuple[float, float]  # what was aired with nobody talking
+    allowed_s: tuple[float, float]  # beyond this there is talk, or something else
+    length_s: float
+    speed: float = 1.0
+
+
+def airing_of(entry: log.Entry, rate: int, truth: list[dict]) -> Airing | None:
+    start_s, end_s = entry.start_sample / rate, entry.end_sample / rate
+    for song in truth:
+        at, (first, latest), (earliest, last) = song["offset"], song["start"], song["end"]
+        if at < (start_s + end_s) / 2 < at + song["length"]:
+            clean_s = (
+                first + SLACK_S if song["comes_in"] == "talk" else latest - SLACK_S,
+                last - SLACK_S if song["goes_out"] == "talk" else earliest + 2 * SLACK_S,
+            )
+            times = (start_s - at, end_s - at, tuple(np.subtract(clean_s, at)))
+            return Airing(song["source"], *times, (first - at, last - at), song["length"])
+    return None
+
+
+def held(airings: list[Airing], start_s: float, end_s: float) -> float:
+    """The share of the intro and outro seconds ever aired clean that a copy holds."""
+    intro = (min(each.clean_s[0] for each in airings), END_S)
+    outro = (min(each.length_s for each in airings) - END_S, max(a.clean_s[1] for a in airings))
+    kept_s = sum(max(min(last, end_s) - max(first, start_s), 0) for first, last in (intro, outro))
+    return kept_s / (intro[1] - intro[0] + outro[1] - outro[0])
+
+
+def score(library: Library, truths: dict[int, Airing]) -> tuple[Counter, list[float], list[float]]:
+    """Counts; and for each song, what its copy holds, and what its first airing would."""
+    rows = {entry_id: log.get(library, entry_id) for entry_id in truths}
+    counts, best, first = Counter(airings=len(rows)), [], []
+    for source in {truth.source for truth in truths.values()}:
+        ids = [entry_id for entry_id, truth in truths.items() if truth.source == source]
+        song_id, joined = Counter(rows[entry_id].song_id for entry_id in ids).most_common(1)[0]
+        copy = next(row for row in rows.values() if row.song_id == song_id and row.path)
+        joins = mend.joins(copy)
+        head, tail = (
+            truths[joins[s].entry_id if s in joins else copy.id] for s in ("start", "end")
+        )
+        # The file must really be as long as the log's account of it.
+        length_s = soundfile.info(copy.path).duration * truths[copy.id].speed
+        assert abs(length_s - (tail.end_s - head.start_s)) < 0.1, copy
+        airings = [truths[entry_id] for entry_id in ids]
+        best.append(held(airings, head.start_s, tail.end_s))
+        first.append(held(airings, airings[0].start_s, airings[0].end_s))
+        talk_s = max(head.allowed_s[0] - head.start_s, 0) + max(tail.end_s - tail.allowed_s[1], 0)
+        counts.update(songs=1, joined=joined, mended=bool(joins), talk=talk_s > 0)
+        if talk_s:
+            print(f"{source}: its copy has {talk_s:.1f} s of something else", file=sys.stderr)
+    pairs = combinations(truths, 2)
+    counts["merged"] = sum(
+        rows[a].song_id == rows[b].song_id and truths[a].source != truths[b].source
+        for a, b in pairs
+    )
+    return counts, best, first
+
+
+def replay(source: Library, entry: log.Entry, target: Library, station: tuple) -> int:
+    """Air a song again with its surroundings, changed. Returns its new row."""
+    speed, level_db, hiss_db = station
+    old = prints.take_of(source, entry)
+    start = max(entry.start_sample - old.sample(AROUND_S), 0)
+    last = source.db.execute("SELECT max(end_sample) FROM entries").fetchone()[0]
+    blocks = read_sound(source, old, start, min(entry.end_sample + old.sample(AROUND_S), last))
+    sound = np.concatenate(list(blocks), dtype=np.float32) * np.float32(10 ** (level_db / 20))
+    sound = sound if speed == 1 else soxr.resample(sound, speed, 1)
+    if hiss_db:
+        hiss = np.random.default_rng(entry.id).standard_normal(sound.shape, np.float32)
+        sound += hiss * (sound.std() * 10 ** (-hiss_db / 20))
+    samples = sound.clip(-32768, 32767).astype(np.int16)
+    form = {"rate": old.rate, "channels": old.channels, "started_at": entry.started_at}
+    take, lock = takes.begin(target, station=old.station, source="replay", **form)
+    tape = TapeWriter(target.root, take)
+    tape.write(samples, 0)
+    tape.close()
+    first, end = (round((at - start) / speed) for at in (entry.start_sample, entry.end_sample))
+    with songs.new_file(target, take, f"songs/{take.id}.flac") as file:
+        size = songs.write_song(target.root / file, take, [samples[first:end]])
+        edges = {"start_edge": entry.start_edge, "end_edge": entry.end_edge}
+        columns = takes.place(target, take, first, end) | edges | {"file": file, "bytes": size}
+        entry_id = log.add(target, **columns, status="kept", reason="song")
+    log.update(target, entry_id, song_id=entry_id)
+    todo.add(target, "new", entry_id)
+    takes.finish(target, take, lock)
+    curator.settle(target, load_settings(library=target.root))
+    return entry_id
+
+
+def split(path: Path, root: Path) -> list[float]:
+    """Through the real pipeline. Returns the CPU time of the curator's work on each song."""
+    costs_s, settle = [], curator.settle
+
+    def timed(*arguments: object) -> None:
+        began = time.thread_time()
+        settle(*arguments)
+        costs_s.append(time.thread_time() - began)
+
+    settings, curator.settle = load_settings(library=root), timed
+    split_file(path, settings, load_model(settings.model), lambda _: None, dry_run=False)
+    curator.settle = settle
+    return costs_s[1:]  # the first is the look for work left by an earlier run
+
+
+def opening(library: Library, entry: log.Entry) -> np.ndarray:
+    take = prints.take_of(library, entry)
+    blocks = read_sound(library, take, entry.start_sample, entry.start_sample + take.sample(5))
+    return retrieval.signature(Downmix(take.rate, take.channels).push(np.concatenate(list(blocks))))
+
+
+def row(name: str, aired: int, counts: Counter, best: list[float], first: list[float]) -> list:
+    joined = f"{counts['joined']} of {aired}"
+    figures = [counts["songs"], counts["mended"], np.mean(best), np.mean(first), counts["talk"]]
+    return [name, joined, counts["merged"], *figures]
+
+
+def main(programmes: Path, work: Path) -> None:
+    apart, best, first, aired = Counter(), [], [], 0
+    mixed, costs_s, openings = {}, [], []
+    shutil.rmtree(work / "together", ignore_errors=True)
+    with Library(work / "together") as together:
+        for number, path in enumerate(sorted(programmes.glob("rotation-*.flac"))):
+            truth = json.loads(path.with_suffix(".json").read_text())["songs"]
+            aired += len(truth)
+            if not (root := work / path.stem).exists():
+                costs_s += split(path, root)
+            with Library(root) as library:
+                rows = list(log.select(library, "WHERE song_id IS NOT NULL ORDER BY id"))
+                rate, station = soundfile.info(path).samplerate, STATIONS[number % len(STATIONS)]
+                truths = {e.id: found for e in rows if (found := airing_of(e, rate, truth))}
+                counts, its_best, its_first = score(library, truths)
+                apart, best, first = apart + counts, best + its_best, first + its_first
+                for entry in (entry for entry in rows if entry.id in truths):
+                    openings.append((truths[entry.id].source, opening(library, entry)))
+                    entry_id = replay(library, entry, together, station)
+                    mixed[entry_id] = Airing(**vars(truths[entry.id]) | {"speed": station[0]})
+        header = ["libraries", "airings joined", "wrongly merged", "songs", "mended"]
+        header += ["ends held", "by the first airing", "copies with talk"]
+        results = [
+            row("one for each programme", aired, apart, best, first),
+            row("one for all, changed", aired, *score(together, mixed)),
+        ]
+    table("Repeats", header, results)
+    signatures = np.array([signature for _, signature in openings])
+    nearest = [np.argsort(retrieval.distances(each, signatures))[1] for each in signatures]
+    right = np.mean(
+        [openings[n][0] == source for n, (source, _) in zip(nearest, openings, strict=True)]
+    )
+    print(f"\nBy its opening alone, an airing's nearest other is the same song for {right:.0%}.")
+    if costs_s:
+        median_s, mean_s, most_s = np.median(costs_s), np.mean(costs_s), max(costs_s)
+        print(f"CPU-s for an airing: median {median_s:.2f}, mean {mean_s:.2f}, most {most_s:.2f}")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 3:
+        sys.exit(__doc__)
+    main(*map(Path, sys.argv[1:]))

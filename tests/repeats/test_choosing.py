@@ -1,0 +1,123 @@
+import time
+
+import numpy as np
+import pytest
+
+from recorder.errors import RecorderError
+from recorder.library import disk, log, mend, replaced
+from recorder.repeats import curator, files
+from tests.repeats.air import RATE, error_db, pause, song
+
+CUT = {"partial": True, "end_edge": "cut"}
+
+
+@pytest.mark.parametrize(
+    ("worse", "better"),
+    [
+        pytest.param(CUT, {"end_edge": "talk", "hiss": 100}, id="whole before partial"),
+        pytest.param({"talk": (4, 0)}, {"hiss": 100}, id="untouched before trimmed"),
+        pytest.param({"hiss": 100}, {}, id="then the cleanest"),
+    ],
+)
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_better_copy_is_kept_in_either_order(radio, worse, better, order):
+    rows = [radio.play(song(1), **options) for options in (worse, better)[::order]][::order]
+    assert [radio[row].status for row in rows] == ["repeat", "kept"]
+    radio.assert_in_order()
+
+
+def test_an_equal_copy_changes_no_file(radio):
+    first = radio.play(song(1))
+    stat = first.path.stat()
+    radio.play(song(1), gain=2, hiss=6)
+    assert radio[first].path.stat().st_mtime_ns == stat.st_mtime_ns
+    assert not replaced.copies(radio.library, first.song_id)
+
+
+def test_a_jingle_left_on_one_airing_does_not_make_it_the_better(radio):
+    radio.play(np.concatenate([song(7, 5), pause(0.3), song(1)]))
+    radio.play(song(1))
+    [kept] = radio.kept()
+    assert error_db(kept, song(1)) < -30
+
+
+def test_an_early_fade_is_not_taken_for_the_true_end(radio):
+    faded = song(1)[: 34 * RATE] * np.minimum(np.linspace(34 / 3, 0, 34 * RATE), 1)
+    radio.play(faded)
+    whole = radio.play(song(1))
+    assert radio.kept() == [whole]
+
+
+@pytest.mark.parametrize("how", ["starred", "edited", "by another program"])
+def test_a_persons_copy_is_never_replaced(radio, how):
+    first = radio.play(song(1), talk=(5, 5))
+    if how == "by another program":
+        first.path.write_bytes(first.path.read_bytes() + b"TAG")
+    else:
+        log.update(radio.library, first.id, **{how: True})
+    before = first.path.read_bytes()
+    better = radio.play(song(1))
+    assert ([row.id for row in radio.kept()], first.path.read_bytes()) == ([first.id], before)
+    assert [copy.entry_id for copy in replaced.copies(radio.library, first.song_id)] == [better.id]
+
+
+def test_a_star_given_in_the_middle_of_a_mend_is_obeyed(radio):
+    first = radio.play(song(1), talk=(5, 0))
+    before = first.path.read_bytes()
+    radio.save(song(1), talk=(0, 5))
+
+    def star_once_writing():
+        if list(first.path.parent.glob(".*.part")):
+            log.update(radio.library, first.id, starred=True)
+
+    curator.settle(radio.library, radio.settings, star_once_writing)
+    assert radio[first].starred
+    assert (radio.kept(), first.path.read_bytes()) == ([radio[first]], before)
+    radio.assert_in_order()
+
+
+def test_a_setting_keeps_every_airing(radio):
+    radio.configure(keep="all")
+    first, second = radio.play(song(1), talk=(5, 0)), radio.play(song(1))
+    assert [(row.song_id, row.plays) for row in radio.kept()] == [(first.id, 2)] * 2
+    assert first.path.exists()
+    assert second.path.exists()
+
+
+def test_a_song_whose_file_was_taken_away_is_saved_again(radio):
+    first = radio.play(song(1))
+    first.path.unlink()
+    again = radio.play(song(1), hiss=100)
+    assert (again.song_id, again.status) == (first.song_id, "kept")
+
+
+@pytest.mark.parametrize("talk", [(0, 0), (0, 5)], ids=["replaced", "mended"])
+def test_a_replaced_copy_can_be_restored_and_then_stays(radio, talk):
+    first = radio.play(song(1), talk=(5, 0))
+    before = first.path.read_bytes()
+    radio.play(song(1), talk=talk)
+    [copy] = replaced.copies(radio.library, first.song_id)
+    assert curator.restore(radio.library, radio.settings, copy.id) == first.id
+    [shelved] = replaced.copies(radio.library, first.song_id)
+    assert shelved.duration_s == pytest.approx(40)
+    radio.play(song(1))
+    [kept] = radio.kept()
+    assert (kept.path, kept.path.read_bytes(), mend.joins(kept)) == (first.path, before, {})
+    radio.assert_in_order()
+
+
+@pytest.mark.parametrize("why", ["age", "a full disk"])
+def test_replaced_copies_go_after_two_weeks_or_before_recording_has_to_wait(radio, why):
+    first = radio.play(song(1), talk=(5, 0))
+    radio.play(song(1))
+    replaced.expire(radio.library, time.time() + 13.9 * 86_400)
+    [copy] = replaced.copies(radio.library, first.song_id)
+    if why == "age":
+        replaced.expire(radio.library, time.time() + 14.1 * 86_400)
+        files.sweep(radio.library)
+    else:
+        disk.sweep(radio.library, disk.Limits(1e9, 1e12, 1e9, floor_bytes=1e18))
+    assert not copy.path.exists()
+    assert radio.kept()[0].path
+    with pytest.raises(RecorderError, match="no longer kept"):
+        curator.restore(radio.library, radio.settings, copy.id)
