@@ -17,6 +17,8 @@ from recorder.capture.source import BLOCK_S, Block, Event, Notice, Pcm, Source, 
 from recorder.dsp.units import Floats
 from recorder.errors import RecorderError
 
+BLOCKS_AT_ONCE = 32  # what reads a whole file works faster on large blocks
+
 
 class FileSource:
     """Yields no `Gap`, so a sample count is a place in the file. `started_at` defaults to now."""
@@ -70,6 +72,7 @@ class FileSource:
             yield from self._decoder.blocks(container, gain=gain)
 
     def _open(self, **options: str) -> Any:
+        options["max_size"] = "16384"  # bytes in a packet of WAV; the default makes many small ones
         return av.open(f"file:{self._path}", container_options=options, metadata_errors="replace")
 
     def _floats(self, **options: str) -> Iterator[Floats]:
@@ -133,15 +136,17 @@ def read_mono(
 
     With `keep_hum` off it is exactly what the recorder analyses.
     """
-    downmix = None
+    downmix, held = None, []
     for event in FileSource(path).events():
         if isinstance(event, Block):
             downmix = downmix or Downmix(
                 event.rate, event.channels, keep_offset=keep_offset, keep_hum=keep_hum
             )
-            if len(mono := downmix.push(event.samples)):
-                yield mono
+            held.append(event.samples)
+            if len(held) == BLOCKS_AT_ONCE:
+                yield downmix.push(np.concatenate(held))
+                held = []
         elif isinstance(event, Notice) and on_notice:
             on_notice(event.message)
-    if downmix and len(mono := downmix.finish()):
+    if downmix and len(mono := np.concatenate([*map(downmix.push, held), downmix.finish()])):
         yield mono

@@ -5,7 +5,7 @@ but never more of it than was heard in that pause. Sound with no such pause pass
 """
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from scipy.fft import irfft, rfft
 
 from recorder.dsp.units import RATE, Floats
 
@@ -21,7 +21,7 @@ HEADROOM = 1.2  # for a level that wanders
 GONE = 0.25  # sound this much weaker than the hum shows that it has been mended
 
 _WINDOW = np.hanning(SIZE + 1)[:-1].astype(np.float32)
-_BINS = np.outer((50, 60), np.arange(1, HARMONICS + 1)) * SIZE // RATE
+_BINS = np.outer((50, 60), np.arange(1, HARMONICS + 1)) * HOP // RATE
 
 
 class HumFilter:
@@ -32,8 +32,7 @@ class HumFilter:
         self._skip = HOP
         self._overlap: Floats = np.zeros(HOP, np.float32)
         self._before = np.zeros(_BINS.shape, np.complex64)
-        self._mains = 0  # a row of _BINS
-        self._limits: Floats | None = None
+        self._limits: Floats = np.zeros(_BINS.shape, np.float32)
         self._power = 0.0
 
     def push(self, samples: Floats) -> Floats:
@@ -42,20 +41,18 @@ class HumFilter:
         self._held = held[count * HOP :]
         if not count:
             return held[:0]
-        windows = sliding_window_view(held, SIZE)[::HOP] * _WINDOW
-        amplitudes = np.fft.rfft(windows)[:, _BINS] * (4 / SIZE)
-        powers = np.einsum("ij,ij->i", windows, windows) * (8 / 3 / SIZE)
+        hops = held[: (count + 1) * HOP].reshape(-1, HOP)
+        first, second = hops[:-1] * _WINDOW[:HOP], hops[1:] * _WINDOW[HOP:]
+        powers = (np.vecdot(first, first) + np.vecdot(second, second)) * (8 / 3 / SIZE)
+        # Every harmonic repeats each hop, so a window's halves can be added before the transform.
+        amplitudes = rfft(np.add(first, second, out=first))[:, _BINS] * (4 / SIZE)
+        limits = self._follow(amplitudes, powers)
         hums = np.zeros((count + 1, HOP), np.float32)
         hums[0] = self._overlap
-        for index, heard in enumerate(self._pauses(amplitudes, powers)):
-            if heard.any():
-                self._mains = int(heard.argmax())
-                magnitudes = np.abs(amplitudes[index, self._mains])
-                self._limits, self._power = HEADROOM * magnitudes, float(powers[index])
-            elif powers[index] < GONE * self._power:
-                self._limits = None
-            if self._limits is not None:
-                hums[index : index + 2] += self._rebuild(amplitudes[index], self._limits)
+        if limits.any():
+            cycles = _rebuild(amplitudes, limits)
+            hums[1:] = cycles * _WINDOW[HOP:]
+            hums[:-1] += cycles * _WINDOW[:HOP]
         self._overlap = hums[-1]
         skip, self._skip = self._skip, 0
         return (held[: count * HOP] - hums[:-1].ravel())[skip:]
@@ -63,6 +60,19 @@ class HumFilter:
     def finish(self) -> Floats:
         left = len(self._held) - self._skip
         return self.push(np.zeros(SIZE, np.float32))[:left]
+
+    def _follow(self, amplitudes: np.ndarray, powers: Floats) -> Floats:
+        """The most that may be taken from each harmonic of each window."""
+        limits = np.repeat(self._limits[None], len(powers), axis=0)
+        pauses = self._pauses(amplitudes, powers).tolist()
+        for index, (heard, power) in enumerate(zip(pauses, powers.tolist(), strict=True)):
+            if any(heard):
+                is_mains = np.arange(len(_BINS))[:, None] == heard.index(True)
+                limits[index:], self._power = HEADROOM * np.abs(amplitudes[index]) * is_mains, power
+            elif power < GONE * self._power:
+                limits[index:], self._power = 0, 0.0
+        self._limits = limits[-1]
+        return limits
 
     def _pauses(self, amplitudes: np.ndarray, powers: Floats) -> np.ndarray:
         """Whether each window is mostly steady hum, as (windows, mains frequencies)."""
@@ -77,8 +87,11 @@ class HumFilter:
             & ((np.abs(changes) ** 2 / 2).sum(axis=2) < MOST_CHANGE * total)
         )
 
-    def _rebuild(self, amplitudes: np.ndarray, limits: Floats) -> Floats:
-        found = amplitudes[self._mains]
-        spectrum = np.zeros(HOP + 1, np.complex64)
-        spectrum[_BINS[self._mains]] = found * np.minimum(1, limits / (np.abs(found) + 1e-12))
-        return (np.fft.irfft(spectrum) * HOP * _WINDOW).reshape(2, HOP)
+
+def _rebuild(amplitudes: np.ndarray, limits: Floats) -> Floats:
+    """One hop of the hum in each window."""
+    found = amplitudes * np.minimum(1, limits / (np.abs(amplitudes) + 1e-12))
+    spectrum = np.zeros((len(found), HOP // 2 + 1), np.complex64)
+    for mains, bins in enumerate(_BINS):
+        spectrum[:, bins] += found[:, mains]
+    return irfft(spectrum) * (HOP / 2)

@@ -78,22 +78,23 @@ class Downmix:
         whole = len(samples) - len(samples) % self._step
         self._pending = samples[whole:].copy()
         steps = [self._convert(samples[at : at + self._step]) for at in range(0, whole, self._step)]
-        return np.concatenate([np.empty(0, np.float32), *steps])
+        mono = np.concatenate([np.empty(0, np.float32), *steps])
+        return self._hum.push(mono) if self._hum else mono
 
     def finish(self) -> Floats:
         """What is still held back. The downmix is then spent."""
         mono = self._convert(self._pending, last=True)
-        return np.concatenate([mono, self._hum.finish()]) if self._hum else mono
+        return np.concatenate([self._hum.push(mono), self._hum.finish()]) if self._hum else mono
 
     def _convert(self, samples: Pcm, *, last: bool = False) -> Floats:
         mono = self._mix(samples)
         if len(mono) and not self._keep_offset:
             mono = self._centre(mono)
-        if self._resampler:
-            mono = self._resampler.resample_chunk(mono, last)
-        return self._hum.push(mono) if self._hum else mono
+        return self._resampler.resample_chunk(mono, last) if self._resampler else mono
 
     def _mix(self, samples: Pcm) -> Floats:
+        if samples.shape[1] == 1:
+            return samples[:, 0] * np.float32(1 / FULL_SCALE)
         self._wiring.update(samples, len(samples) / self._rate)
         before, weights = self._weights, self._wiring.weights() / FULL_SCALE
         self._weights = weights

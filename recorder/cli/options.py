@@ -11,7 +11,12 @@ import typer
 
 from recorder.words import printable
 
-M_ARENA_MAX = -8  # from malloc.h
+# Options from glibc's malloc.h, and their values.
+MALLOC = {
+    -8: 1,  # M_ARENA_MAX: threads share one heap, as each of several would keep its own peak
+    -3: 4 << 20,  # M_MMAP_THRESHOLD: the analysis's arrays are reused, not mapped afresh each time
+    -1: 16 << 20,  # M_TRIM_THRESHOLD: the same
+}
 
 ConfigOption = Annotated[
     Path | None, typer.Option("--config", metavar="FILE", help="The settings file.")
@@ -63,6 +68,6 @@ def single_threaded() -> None:
     if sys.platform == "linux":
         import ctypes
 
-        # glibc gives each thread a heap that keeps its own peak; they can share one instead.
         with suppress(AttributeError):  # another C library
-            ctypes.CDLL(None).mallopt(M_ARENA_MAX, 1)
+            for option, value in MALLOC.items():
+                ctypes.CDLL(None).mallopt(option, value)

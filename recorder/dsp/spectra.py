@@ -4,6 +4,8 @@ Matrix products here and in the other analysis modules are stacked one frame dee
 differently for different shapes, and this way a frame's result never depends on its batch.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.fft import rfft
@@ -34,20 +36,38 @@ def _whitener() -> Floats:
     return (np.eye(NOTE_BINS) - around / around.sum(axis=0)).astype(np.float32)
 
 
+def _banded(matrix: Floats) -> Callable[[Floats], Floats]:
+    """Multiplies by a matrix that is mostly zeros, a strip at a time and leaving those out."""
+    strips = []
+    for strip in np.array_split(matrix, 4, axis=1):
+        used = np.flatnonzero(strip.any(axis=1))
+        strips.append((rows := slice(used[0], used[-1] + 1), strip[rows].copy()))
+    return lambda values: np.concatenate([values[..., rows] @ part for rows, part in strips], -1)
+
+
+def _taper(size: int) -> Floats:
+    """Scaled so that a window's bins sum to its mean square."""
+    taper = np.hanning(size)
+    return (taper * np.sqrt(2 / size / np.sum(taper**2))).astype(np.float32)
+
+
 # From above mains hum to below the edge of the resampler's filter.
 _MEL = _triangles(np.geomspace(700 + 80, 700 + 7_400, MEL_BANDS + 2) - 700, _SHORT)
 _NOTES = _triangles(110 * 2 ** (np.arange(-1, NOTE_BINS + 1) / 36), _LONG)
-_NOTES /= _NOTES.sum(axis=0)
-_WHITENER = _whitener()
+_to_notes, _whiten = _banded(_NOTES / _NOTES.sum(axis=0)), _banded(_whitener())
+_TAPERS = {size: _taper(size) for size in (_SHORT, _LONG)}
+_AT_ONCE = 208  # windows that stay in the CPU's cache through a transform
 
 
 def _power(samples: Floats, size: int, bins: int) -> Floats:
-    """(frames, windows, bins), scaled so that a window's bins sum to its mean square."""
-    taper = np.hanning(size).astype(np.float32)
-    taper *= np.sqrt(2 / size / np.sum(taper**2))
+    """(frames, windows, bins)."""
     centred = samples[(_LONG - size) // 2 : len(samples) - (_LONG - size) // 2]
-    spectrum = rfft(sliding_window_view(centred, size)[::WINDOW] * taper, overwrite_x=True)
-    return np.square(np.abs(spectrum[:, :bins])).reshape(-1, WINDOWS, bins)
+    windows = sliding_window_view(centred, size)[::WINDOW]
+    magnitude = np.empty((len(windows), bins), np.float32)
+    for at in range(0, len(windows), _AT_ONCE):
+        spectrum = rfft(windows[at : at + _AT_ONCE] * _TAPERS[size], overwrite_x=True)
+        np.abs(spectrum[:, :bins], out=magnitude[at : at + _AT_ONCE])
+    return np.square(magnitude, out=magnitude).reshape(-1, WINDOWS, bins)
 
 
 def mel_power(samples: Floats) -> Floats:
@@ -57,4 +77,4 @@ def mel_power(samples: Floats) -> Floats:
 
 def note_spectrum(samples: Floats) -> Floats:
     """(frames, windows, bins) of the whitened log spectrum. `samples` is as for `mel_power`."""
-    return np.log(_power(samples, _LONG, len(_NOTES)) @ _NOTES + _QUANTISATION / 8) @ _WHITENER
+    return _whiten(np.log(_to_notes(_power(samples, _LONG, len(_NOTES))) + _QUANTISATION / 8))

@@ -1,10 +1,12 @@
 """Songs to play in made-up programmes, with the things inside that look like an end."""
 
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from recorder.dsp.units import RATE, Floats, Ints
+from recorder.dsp.units import RATE, Floats
 from recorder.lab.effects import STEP, at_level, compress, envelope_db, equalise, fade, gain
 from recorder.lab.material import Clip
 from recorder.lab.stock import Stock, trim
@@ -39,7 +41,7 @@ def make_song(stock: Stock, *, classical: bool) -> Floats:
     return _with_break(stock, song) if rng.random() < 0.3 else song
 
 
-def _splice(parts: list[Floats] | list[Ints]) -> Floats:
+def _splice(parts: list[NDArray[Any]]) -> Floats:
     ramp = np.linspace(0, 1, JOIN, dtype=np.float32)
     pieces = [parts[0][:-JOIN]]
     for before, part in pairwise(parts):

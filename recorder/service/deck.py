@@ -124,7 +124,8 @@ class Deck:
             )
         )
         session.locks = [lock, *(other for other in session.locks if other.held)]
-        listener = Listener(new_analyser(session.settings, session.model), take.rate, take.channels)
+        analyser = new_analyser(session.settings, session.model)
+        listener = Listener(analyser, take.rate, take.channels, watched=self._origin is None)
         tape = TapeWriter(session.library.root, take)
         return OpenTake(take, lock, tape, listener, block.captured_at)
 

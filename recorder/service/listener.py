@@ -3,6 +3,8 @@
 from collections import deque
 from dataclasses import dataclass
 
+import numpy as np
+
 from recorder.capture.mono import Downmix
 from recorder.capture.source import Pcm
 from recorder.dsp.units import FRAME_S, Floats
@@ -11,6 +13,9 @@ from recorder.library.traces import Trace
 from recorder.service.analysis import Analyser
 from recorder.service.tracer import Tracer
 from recorder.stretch import Stretch
+
+# Analysis costs a third as much in batches as frame by frame. A display can wait only so long.
+BATCH_S, WATCHED_BATCH_S = 16, 2
 
 
 @dataclass(frozen=True)
@@ -23,7 +28,14 @@ class Decision:
 
 class Listener:
     def __init__(
-        self, analyser: Analyser, rate: int, channels: int, *, start: int = 0, traced: bool = True
+        self,
+        analyser: Analyser,
+        rate: int,
+        channels: int,
+        *,
+        start: int = 0,
+        traced: bool = True,
+        watched: bool = False,
     ) -> None:
         """`start` is the place in the take of the first sample to come."""
         self.analyser = analyser
@@ -31,12 +43,17 @@ class Listener:
         self._downmix = Downmix(rate, channels)
         self._tracer = Tracer() if traced else None
         self._rate, self._start, self._end = rate, start, start
+        self._batch = (WATCHED_BATCH_S if watched else BATCH_S) * rate
+        self._held: list[Pcm] = [np.empty((0, channels), np.int16)]
         self._waiting: deque[Stretch] = deque()  # decided, but not yet measured to their end
 
     def push(self, samples: Pcm) -> list[Decision]:
         self._end += len(samples)
-        mono = self._downmix.push(samples)
-        self._note(mono, *self.analyser.push(mono))
+        self._held.append(samples)
+        self.frames = None
+        if sum(map(len, self._held)) < self._batch:
+            return []
+        self._hear(self._release())
         decisions = []
         while self._waiting and (not self._tracer or self._tracer.covers(self._waiting[0].end_s)):
             decisions.append(self._decide(self._waiting.popleft()))
@@ -44,12 +61,18 @@ class Listener:
 
     def finish(self) -> list[Decision]:
         """Decide all that is left. The listener is then spent."""
-        mono = self._downmix.finish()
-        self._note(mono, *self.analyser.push(mono))
-        self._note(mono[:0], *self.analyser.finish())
+        self._hear(np.concatenate([self._release(), self._downmix.finish()]))
+        self._note(np.empty(0, np.float32), *self.analyser.finish())
         if self._tracer:
             self._tracer.finish()
         return [self._decide(each, last=each is self._waiting[-1]) for each in self._waiting]
+
+    def _release(self) -> Floats:
+        samples, self._held = np.concatenate(self._held), [self._held[0]]
+        return self._downmix.push(samples)
+
+    def _hear(self, mono: Floats) -> None:
+        self._note(mono, *self.analyser.push(mono))
 
     def _note(self, mono: Floats, frames: Frames, stretches: list[Stretch]) -> None:
         self.frames = frames
