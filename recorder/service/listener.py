@@ -14,7 +14,7 @@ from recorder.service.analysis import Analyser
 from recorder.service.tracer import Tracer
 from recorder.stretch import Stretch
 
-# Analysis costs a third as much in batches as frame by frame. A display can wait only so long.
+# Analysis costs far less in batches than frame by frame. A display can wait only so long.
 BATCH_S, WATCHED_BATCH_S = 16, 2
 
 
