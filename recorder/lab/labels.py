@@ -39,7 +39,7 @@ def read_labels(path: Path) -> list[Label]:
     """The spans, in order. Point labels and spectral selections say nothing of class."""
     labels = []
     for number, line in enumerate(read_text(path).split("\n"), 1):
-        if not line.strip() or line.lstrip().startswith(("\\", "#")):
+        if not line.strip() or line.lstrip().startswith(("\\", "# ")):
             continue
         fields = line.split(maxsplit=2)
         try:
@@ -61,4 +61,6 @@ def read_labels(path: Path) -> list[Label]:
                 f"Use one of: {', '.join(CLASS_OF)}."
             )
         labels.append(Label(start_s, end_s, word))
+    if not labels:
+        raise RecorderError(f"{path} labels no span. Export it again, or remove it.")
     return sorted(labels)

@@ -35,7 +35,9 @@ def test_a_track_is_read_as_meant(tmp_path, content):
     ]
 
 
-@pytest.mark.parametrize("line", ["5\t3\tmusic", "nan\tinf\tmusic", "5", "1\t2", "1\t2\tmusik"])
+@pytest.mark.parametrize(
+    "line", ["5\t3\tmusic", "nan\tinf\tmusic", "5", "#N/A\t2\tmusic", "1\t2", "1\t2\tmusik"]
+)
 def test_a_bad_line_is_named(tmp_path, line):
     with pytest.raises(RecorderError, match=r"show\.txt, line 3"):
         read(tmp_path, TRACK + line)
