@@ -11,8 +11,8 @@ import shutil
 import sys
 import time
 from collections import Counter
-from dataclasses import dataclass
-from itertools import combinations
+from dataclasses import dataclass, replace
+from itertools import combinations, cycle
 from pathlib import Path
 
 import numpy as np
@@ -34,8 +34,12 @@ from recorder.settings.load import load_settings
 END_S = 15  # an intro or an outro; nobody in the programmes talks further into a song
 SLACK_S = 0.5  # that the programmes' windows allow on either side of an edge
 AROUND_S = 30
-# For each programme in turn, when all are put in one library: speed, level and added hiss in dB.
+# For each airing in turn, when all are put in one library: speed, level and added hiss in dB.
 STATIONS = ((1.0, 0, None), (1.02, -12, 30), (0.98, -6, 25), (1.0, -20, 35))
+HEADER = (
+    *("programmes", "airings joined", "wrongly merged", "songs", "mended"),
+    *("ends held", "by the first airing", "copies with talk"),
+)
 
 
 @dataclass(frozen=True)
@@ -162,41 +166,46 @@ def row(name: str, aired: int, counts: Counter, best: list[float], first: list[f
 
 
 def main(programmes: Path, work: Path) -> None:
-    apart, best, first, aired = Counter(), [], [], 0
-    mixed, costs_s, openings = {}, [], []
-    shutil.rmtree(work / "together", ignore_errors=True)
-    with Library(work / "together") as together:
-        for number, path in enumerate(sorted(programmes.glob("rotation-*.flac"))):
-            truth = json.loads(path.with_suffix(".json").read_text())["songs"]
-            aired += len(truth)
-            if not (root := work / path.stem).exists():
-                costs_s += split(path, root)
-            with Library(root) as library:
-                rows = list(log.select(library, "WHERE song_id IS NOT NULL ORDER BY id"))
-                rate, station = soundfile.info(path).samplerate, STATIONS[number % len(STATIONS)]
-                truths = {e.id: found for e in rows if (found := airing_of(e, rate, truth))}
-                counts, its_best, its_first = score(library, truths)
-                apart, best, first = apart + counts, best + its_best, first + its_first
-                for entry in (entry for entry in rows if entry.id in truths):
-                    openings.append((truths[entry.id].source, opening(library, entry)))
-                    entry_id = replay(library, entry, together, station)
-                    mixed[entry_id] = Airing(**vars(truths[entry.id]) | {"speed": station[0]})
-        header = ["libraries", "airings joined", "wrongly merged", "songs", "mended"]
-        header += ["ends held", "by the first airing", "copies with talk"]
-        results = [
-            row("one for each programme", aired, apart, best, first),
-            row("one for all, changed", aired, *score(together, mixed)),
-        ]
-    table("Repeats", header, results)
+    paths = sorted(programmes.glob("rotation-*.flac"))
+    apart, best, first, aired, costs_s, truths, openings = Counter(), [], [], 0, [], {}, []
+    for path in paths:
+        truth = json.loads(path.with_suffix(".json").read_text())["songs"]
+        if not (root := work / path.stem).exists():
+            costs_s += split(path, root)
+        with Library(root) as library:
+            rows = list(log.select(library, "WHERE song_id IS NOT NULL ORDER BY id"))
+            rate = soundfile.info(path).samplerate
+            known = {entry: found for entry in rows if (found := airing_of(entry, rate, truth))}
+            counts, its_best, its_first = score(library, {e.id: each for e, each in known.items()})
+            openings += [(each.source, opening(library, entry)) for entry, each in known.items()]
+        truths[root], aired = known, aired + len(truth)
+        apart, best, first = apart + counts, best + its_best, first + its_first
+        print(row(path.stem, len(truth), counts, its_best, its_first), file=sys.stderr)
+    table("A library for each programme", HEADER, [row("all", aired, apart, best, first)])
     signatures = np.array([signature for _, signature in openings])
-    nearest = [np.argsort(retrieval.distances(each, signatures))[1] for each in signatures]
-    right = np.mean(
-        [openings[n][0] == source for n, (source, _) in zip(nearest, openings, strict=True)]
+    right = [
+        openings[np.argsort(retrieval.distances(signature, signatures))[1]][0] == source
+        for source, signature in openings
+    ]
+    print(
+        f"\nBy openings alone, the nearest other airing is the same song for {np.mean(right):.0%}."
     )
-    print(f"\nBy its opening alone, an airing's nearest other is the same song for {right:.0%}.")
     if costs_s:
         median_s, mean_s, most_s = np.median(costs_s), np.mean(costs_s), max(costs_s)
         print(f"CPU-s for an airing: median {median_s:.2f}, mean {mean_s:.2f}, most {most_s:.2f}")
+    sys.stdout.flush()
+
+    mixed, stations = {}, cycle(STATIONS)
+    shutil.rmtree(work / "together", ignore_errors=True)
+    with Library(work / "together") as together:
+        for root, known in truths.items():
+            with Library(root) as library:
+                for (entry, truth), station in zip(known.items(), stations, strict=False):
+                    mixed[replay(library, entry, together, station)] = replace(
+                        truth, speed=station[0]
+                    )
+        changed = row("all", aired, *score(together, mixed))
+    table("One library, with each airing's speed, level and hiss changed", HEADER, [changed])
 
 
 if __name__ == "__main__":

@@ -129,7 +129,8 @@ def _common(mine: Peaks, asked: Keys, theirs: Peaks, keys: Keys) -> Span | None:
     for line in fingerprint.alignments(asked, keys)[:1]:
         hits = shared(mine, theirs, line)
         dense = np.convolve(hits, np.ones(DENSE_PEAKS) / DENSE_PEAKS)[DENSE_PEAKS // 2 :] >= DENSE
-        if len(times_s := mine[hits & dense[: len(hits)], 0]) >= MIN_PEAKS:
+        company = np.convolve(hits, np.ones(5))[2:-2] >= 3  # a lone one at either end is chance
+        if len(times_s := mine[hits & company & dense[: len(hits)], 0]) >= MIN_PEAKS:
             back = line.inverse()
             first_s = max(mine[0, 0], back.there(theirs[0, 0])) + BOUND_S
             last_s = min(mine[-1, 0], back.there(theirs[-1, 0])) - BOUND_S

@@ -22,7 +22,8 @@ MOST = 0.4  # of a song's length, at each end
 RING_S = 0.25  # a sound goes on for about this long after its last peak
 STEP_S = 0.02
 LOOK_S = (1.0, 0.8, 3.0)  # back for the sound's level; on for a pause; on for the pause's end
-PAUSE_DB, ONSET_DB = -20, 6
+PAUSE_S, PAUSE_DB = 0.16, -20  # against the sound's own level
+ONSET_DB = 6  # over the quietest of the pause, so that a soft intro is kept
 
 
 def trim(library: Library, copy: Copy, unwanted: list[Print], beat: Beat) -> bool:
@@ -103,10 +104,12 @@ def _clear_of(library: Library, copy: Copy, last_peak: int, inwards: int) -> tup
     blocks = copy.read(library, max(start, copy.print.first), min(end, copy.print.last))
     power = np.square(np.concatenate(list(blocks))[::inwards], dtype=np.float32).mean(axis=1)
     level_db = decibels(windows(power, step, step).mean(axis=1) + 1)  # rounding is the floor
-    sound_db, level_db = level_db[:back].max(), level_db[back:]
-    if not (quiet := level_db[:soon] < sound_db + PAUSE_DB).any():
+    quiet = level_db < level_db[:back].max() + PAUSE_DB
+    begins, ends = np.flatnonzero(np.diff(quiet, prepend=False, append=False)).reshape(-1, 2).T
+    # The longest near the last peak, since both sounds may have short rests of their own.
+    lengths = (ends - begins) * ((ends > back / 2) & (begins < back + soon))
+    if not len(lengths) or lengths.max() * STEP_S < PAUSE_S:
         return last_peak + inwards * copy.take.sample(RING_S), "segue"
-    begins = int(quiet.argmax())
-    after = level_db[begins:]
-    risen = after > np.minimum.accumulate(after) + ONSET_DB
-    return last_peak + inwards * step * (begins + max(int(risen.argmax()) - 1, 0)), "clean"
+    begin = int(begins[lengths.argmax()])
+    risen = level_db[begin:] > np.minimum.accumulate(level_db[begin:]) + ONSET_DB
+    return last_peak + inwards * step * (begin - back + max(int(risen.argmax()) - 1, 0)), "clean"
