@@ -9,7 +9,7 @@ import pytest
 import soundfile
 
 from recorder.errors import RecorderError
-from tests.library.shelf import NEW_YEAR
+from tests.library.shelf import NEW_YEAR, samples_of
 from tests.recording import FMREC, RATE, Studio, assert_holds, assert_near, blocks, programme, talk
 from tests.rigs import wait_for
 
@@ -39,7 +39,7 @@ def test_a_dry_run_writes_nothing_and_cuts_as_split_and_run_do(studio, show):
 
     live = Studio(studio.folder / "live")
     live.record(*blocks(programme()))
-    assert live.songs()[0].path.read_bytes() == song.path.read_bytes()
+    assert np.array_equal(samples_of(live.songs()[0].path), samples_of(song.path))  # tags differ
 
 
 def test_splitting_a_file_again_adds_only_what_is_missing(studio, show):
