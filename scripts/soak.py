@@ -48,6 +48,7 @@ class Soak:
         self.chance = np.random.default_rng(seed)
         (folder / "config.yaml").write_text(
             f"{SETTINGS}rate: {rate}\nchannels: {channels}\nmodel: {model}\n"
+            "keep: all\nlearn_idents: false\n"  # the same sound comes round again and again
         )
         self.command = [str(FMREC), "run", "--config", str(folder / "config.yaml")]
         self.messages = (folder / "messages.txt").open("ab")
