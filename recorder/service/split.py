@@ -32,6 +32,7 @@ class Cut:
     start_s: float
     end_s: float
     partial: bool
+    confidence: float | None
     path: Path | None = None
 
 
@@ -111,7 +112,9 @@ class _Splitter:
         with Library(root, create=False) as library:
             for song in filter(None, (log.get(library, entry_id) for entry_id in self._saved)):
                 start_s, end_s = song.start_sample / self._rate, song.end_sample / self._rate
-                self.outcome.cuts.append(Cut(start_s, end_s, song.partial, song.path))
+                self.outcome.cuts.append(
+                    Cut(start_s, end_s, song.partial, song.confidence, song.path)
+                )
 
     def _show(self, event: Happening) -> None:
         if isinstance(event, Block):
@@ -123,7 +126,12 @@ class _Splitter:
 
     def _note(self, decisions: list[Decision]) -> None:
         self.outcome.cuts += [
-            Cut(each.start / self._rate, each.end / self._rate, each.stretch.partial)
+            Cut(
+                each.start / self._rate,
+                each.end / self._rate,
+                each.stretch.partial,
+                each.stretch.confidence,
+            )
             for each in decisions
             if each.stretch.kept
         ]
