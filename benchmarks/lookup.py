@@ -1,6 +1,6 @@
 """Looks songs up in a library of 10,000, and compares different songs with one another.
 
-    python benchmarks/lookup.py CORPUS
+    python -m benchmarks.lookup CORPUS
 
 The songs sought are the corpus's `dev` songs. The rest of the library is made of the `train` songs'
 peaks, in pieces that are transposed, stretched and shuffled, so its keys are spread as music's are.
@@ -8,15 +8,16 @@ peaks, in pieces that are transposed, stretched and shuffled, so its keys are sp
 
 import sys
 import tempfile
+import time
 from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 import soxr
-from corpus import Corpus, cpu_s, table
 
+from benchmarks.corpus import Corpus, table
 from recorder.dsp.fingerprint import Peaks, between, fingerprint, keys
-from recorder.dsp.units import RATE
+from recorder.dsp.units import RATE, Floats
 from recorder.library.library import Library
 from recorder.repeats import matching, prints
 
@@ -55,7 +56,8 @@ def fill(library: Library, songs: list[Peaks], sources: list[Peaks]) -> int:
 
 
 def main(corpus: Corpus) -> None:
-    rng, songs, asked = np.random.default_rng(0), [], {"whole song": [], "15 s": []}
+    rng, songs = np.random.default_rng(0), []
+    asked: dict[str, list[tuple[int, Floats]]] = {"whole song": [], "15 s": []}
     for number, path in enumerate(corpus.clips("dev", "song", "instrumental")):
         samples = corpus.read(path)
         songs.append(fingerprint([samples])[0])
@@ -74,13 +76,11 @@ def main(corpus: Corpus) -> None:
     with tempfile.TemporaryDirectory() as folder, Library(Path(folder)) as library:
         count, rows = fill(library, songs, sources), []
         for name, sounds in asked.items():
-            found, costs_s, right, wrong = [], [], 0, 0
-
-            def look_up(samples: np.ndarray, found: list = found) -> None:
-                found[:] = matching.search(library, fingerprint([samples])[0], matching.FOUND)
-
+            costs_s, right, wrong = [], 0, 0
             for number, samples in sounds:
-                costs_s.append(cpu_s(lambda samples=samples: look_up(samples), tries=1))
+                began = time.process_time()
+                found = matching.search(library, fingerprint([samples])[0], matching.FOUND)
+                costs_s.append(time.process_time() - began)
                 right += bool(found) and found[0].other.entry_id == number
                 wrong += sum(match.other.entry_id != number for match in found)
             costs = [f"{cost_s:.2f}" for cost_s in (np.median(costs_s), max(costs_s))]

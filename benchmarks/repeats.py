@@ -1,6 +1,6 @@
 """Measures how well repeats are known and mended, on programmes that play each song several times.
 
-    python benchmarks/repeats.py PROGRAMMES WORK
+    python -m benchmarks.repeats PROGRAMMES WORK
 
 PROGRAMMES holds `rotation-*.flac`, each with a JSON file that says where its songs are. WORK is a
 folder for the libraries; a programme that has one there already is not split again.
@@ -14,12 +14,14 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import combinations, cycle
 from pathlib import Path
+from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 import soundfile
 import soxr
-from corpus import table
 
+from benchmarks.corpus import table
 from recorder.capture.mono import Downmix
 from recorder.classify.model import load_model
 from recorder.dsp import retrieval
@@ -55,7 +57,7 @@ class Airing:
     speed: float = 1.0
 
 
-def airing_of(entry: log.Entry, rate: int, truth: list[dict]) -> Airing | None:
+def airing_of(entry: log.Entry, rate: int, truth: list[dict[str, Any]]) -> Airing | None:
     start_s, end_s = entry.start_sample / rate, entry.end_sample / rate
     for song in truth:
         at, (first, latest), (earliest, last) = song["offset"], song["start"], song["end"]
@@ -64,7 +66,7 @@ def airing_of(entry: log.Entry, rate: int, truth: list[dict]) -> Airing | None:
                 first + SLACK_S if song["comes_in"] == "talk" else latest - SLACK_S,
                 last - SLACK_S if song["goes_out"] == "talk" else earliest + 2 * SLACK_S,
             )
-            times = (start_s - at, end_s - at, tuple(np.subtract(clean_s, at)))
+            times = start_s - at, end_s - at, (clean_s[0] - at, clean_s[1] - at)
             return Airing(song["source"], *times, (first - at, last - at), song["length"])
     return None
 
@@ -77,9 +79,11 @@ def held(airings: list[Airing], start_s: float, end_s: float) -> float:
     return kept_s / (intro[1] - intro[0] + outro[1] - outro[0])
 
 
-def score(library: Library, truths: dict[int, Airing]) -> tuple[Counter, list[float], list[float]]:
+def score(
+    library: Library, truths: dict[int, Airing]
+) -> tuple[Counter[str], list[float], list[float]]:
     """Counts; and for each song, what its copy holds, and what its first airing would."""
-    rows = {entry_id: log.get(library, entry_id) for entry_id in truths}
+    rows = {entry.id: entry for entry in log.entries(library) if entry.id in truths}
     counts, best, first = Counter(airings=len(rows)), [], []
     for source in {truth.source for truth in truths.values()}:
         ids = [entry_id for entry_id, truth in truths.items() if truth.source == source]
@@ -107,7 +111,9 @@ def score(library: Library, truths: dict[int, Airing]) -> tuple[Counter, list[fl
     return counts, best, first
 
 
-def replay(source: Library, entry: log.Entry, target: Library, station: tuple) -> int:
+def replay(
+    source: Library, entry: log.Entry, target: Library, station: tuple[float, float, float | None]
+) -> int:
     """Air a song again with its surroundings, changed. Returns its new row."""
     speed, level_db, hiss_db = station
     old = prints.take_of(source, entry)
@@ -120,8 +126,14 @@ def replay(source: Library, entry: log.Entry, target: Library, station: tuple) -
         hiss = np.random.default_rng(entry.id).standard_normal(sound.shape, np.float32)
         sound += hiss * (sound.std() * 10 ** (-hiss_db / 20))
     samples = sound.clip(-32768, 32767).astype(np.int16)
-    form = {"rate": old.rate, "channels": old.channels, "started_at": entry.started_at}
-    take, lock = takes.begin(target, station=old.station, source="replay", **form)
+    take, lock = takes.begin(
+        target,
+        station=old.station,
+        source="replay",
+        rate=old.rate,
+        channels=old.channels,
+        started_at=entry.started_at,
+    )
     tape = TapeWriter(target.root, take)
     tape.write(samples, 0)
     tape.close()
@@ -142,14 +154,14 @@ def split(path: Path, root: Path) -> list[float]:
     """Through the real pipeline. Returns the CPU time of the curator's work on each song."""
     costs_s, settle = [], curator.settle
 
-    def timed(*arguments: object) -> None:
+    def timed(*arguments: Any) -> None:
         began = time.thread_time()
         settle(*arguments)
         costs_s.append(time.thread_time() - began)
 
-    settings, curator.settle = load_settings(library=root), timed
-    split_file(path, settings, load_model(settings.model), lambda _: None, dry_run=False)
-    curator.settle = settle
+    settings = load_settings(library=root)
+    with patch.object(curator, "settle", timed):
+        split_file(path, settings, load_model(settings.model), lambda _: None, dry_run=False)
     return costs_s[1:]  # the first is the look for work left by an earlier run
 
 
@@ -159,7 +171,9 @@ def opening(library: Library, entry: log.Entry) -> np.ndarray:
     return retrieval.signature(Downmix(take.rate, take.channels).push(np.concatenate(list(blocks))))
 
 
-def row(name: str, aired: int, counts: Counter, best: list[float], first: list[float]) -> list:
+def row(
+    name: str, aired: int, counts: Counter[str], best: list[float], first: list[float]
+) -> list[object]:
     joined = f"{counts['joined']} of {aired}"
     figures = [counts["songs"], counts["mended"], np.mean(best), np.mean(first), counts["talk"]]
     return [name, joined, counts["merged"], *figures]
@@ -167,7 +181,8 @@ def row(name: str, aired: int, counts: Counter, best: list[float], first: list[f
 
 def main(programmes: Path, work: Path) -> None:
     paths = sorted(programmes.glob("rotation-*.flac"))
-    apart, best, first, aired, costs_s, truths, openings = Counter(), [], [], 0, [], {}, []
+    apart, best, first = Counter[str](), list[float](), list[float]()
+    aired, costs_s, truths, openings = 0, [], {}, []
     for path in paths:
         truth = json.loads(path.with_suffix(".json").read_text())["songs"]
         if not (root := work / path.stem).exists():

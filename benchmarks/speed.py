@@ -71,7 +71,7 @@ def write_hours(recording: Path, path: Path, hours: float) -> Path:
 
 
 def classifying(corpus: Corpus, recording: Path, folder: Path) -> None:
-    clips = {}
+    clips: dict[Path, str] = {}
     for kind in ("speech", "music", "speech_over_music"):
         for clip in corpus.clips("radio", kind):
             clips[path := folder / f"clip-{len(clips)}.wav"] = kind

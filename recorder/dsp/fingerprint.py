@@ -66,7 +66,8 @@ class Alignment:
 
 def fingerprint(blocks: Iterable[Floats]) -> tuple[Peaks, Floats]:
     """The peaks of 16 kHz mono, and for `clarity_db`, the treble's power in each window."""
-    found, treble = [np.empty((0, 3))], [np.empty(0)]
+    found: list[Floats] = [np.empty((0, 3))]
+    treble: list[Floats] = [np.empty(0)]
     taper = (np.hanning(SIZE) / SIZE).astype(np.float32)
     overlap = 2 * REACH_WINDOWS * HOP + SIZE - HOP
     for number, piece in enumerate(pieces(blocks, PIECE_WINDOWS * HOP, overlap=overlap)):
@@ -142,7 +143,7 @@ def alignments(asked: Keys, known: Keys, *, min_votes: int = 4) -> list[Alignmen
     steps = int(MAX_SPEED * np.ptp(here) / VOTE_S / 4)
     speeds = 1 + np.arange(-steps, steps + 1) * MAX_SPEED / max(steps, 1)
     speed = max(speeds, key=lambda speed: _fullest(there - speed * here).sum())
-    found = []
+    found: list[Alignment] = []
     while len(found) < LINES and len(here) >= min_votes:
         voters = _fullest(there - speed * here)
         if voters.sum() < min_votes:

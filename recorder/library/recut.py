@@ -107,7 +107,7 @@ class Cutting:
             "AND reason = ?",
             (self.take.id, start, end, log.GAP),
         ).fetchone()
-        columns = self._place(start, end) | edges | self._chorus(first, start, end)
+        columns: dict[str, Any] = self._place(start, end) | edges | self._chorus(first, start, end)
         columns |= {
             "status": "kept",
             "reason": first.reason if first.status == "kept" else "rescued",
