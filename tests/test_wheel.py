@@ -40,7 +40,9 @@ def test_the_wheel_records_serves_and_installs_its_service(tmp_path, home):
     command = [fmrec, "serve", "--port", "0", *library]
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as server:
         try:
-            link = re.search(r"http://127\.0\.0\.1:\d+/", server.stdout.readline())[0]
+            link = next(line for line in server.stdout if line.startswith("Open ")).split()[1]
+            assert link.startswith("http://127.0.0.1:")
+            link = link.rstrip("/") + "/"
             page = urlopen(link, timeout=60).read().decode()
             script = re.search(r'src="/?([^"]+\.js)"', page)[1]
             assert b"import " in urlopen(link + script, timeout=60).read()

@@ -72,7 +72,7 @@ def _as_json(file: Path, cut: Cut) -> dict[str, Any]:
         "start_s": round(cut.start_s, 6),  # finer than a sample
         "end_s": round(cut.end_s, 6),
         "partial": cut.partial,
-        "confidence": cut.confidence,
+        "confidence": cut.confidence and round(cut.confidence, 3),  # as in the log
         "path": cut.path and str(cut.path),
     }
 
