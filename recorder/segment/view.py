@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from recorder.dsp.units import FRAME, FRAME_S, RATE, Floats
-from recorder.frames import CLASSES, SILENCE
+from recorder.frames import CLASSES, NOISE, SILENCE
 from recorder.segment import edges
 from recorder.segment.clues import floor_db, loud_db
 from recorder.segment.ledger import Mark, Notes
@@ -14,6 +14,7 @@ from recorder.segment.memory import Heard, Recent
 from recorder.segment.scorer import KINDS, EdgeScores, Scores
 
 AUDIBLE_DB = 25  # sound further under the music than this is a pause
+APPLAUSE_FRAMES = 8
 BEFORE, AFTER = 6, 30  # frames around an edge in which it may be placed
 
 
@@ -61,6 +62,9 @@ class View:
 
     def end(self, frame: int, ring_out_s: float) -> Mark:
         mark, sound = self._scored(frame, self.scores.ends), self._sound(frame)
+        # The first claps of applause sound like a last chord, so an end beside noise is in doubt.
+        noise = self.heard.probabilities[frame - self.first :][:APPLAUSE_FRAMES, NOISE].mean()
+        mark = mark._replace(certainty=mark.certainty * float(1 - noise))
         return self._at(mark, edges.place_end(sound, mark.time_s, mark.kind, ring_out_s))
 
     @property
