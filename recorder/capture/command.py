@@ -1,6 +1,5 @@
 """Raw s16le samples from a program such as rtl_fm, which is restarted when it dies or stalls."""
 
-import os
 import shlex
 import signal
 import subprocess
@@ -15,6 +14,7 @@ from recorder.capture.feed import STALL_S, Clock, Outage, ThreadedSource
 from recorder.capture.pipe import read_pcm
 from recorder.capture.source import check_format
 from recorder.errors import RecorderError
+from recorder.programs import signal_program, start_program
 
 START_S = 20.0  # to find the receiver and tune it
 TERMINATE_S = 0.4  # to put the receiver down before it is killed
@@ -35,16 +35,14 @@ class CommandSource(ThreadedSource):
         self.keep_trying(self._attempt)
 
     def release(self) -> None:
-        self._signal(signal.SIGKILL)
+        signal_program(self._process, signal.SIGKILL)
 
     def _attempt(self) -> None:
         try:
-            process = self._process = subprocess.Popen(
+            process = self._process = start_program(
                 self._arguments,
-                stdin=subprocess.DEVNULL,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
-                start_new_session=True,  # so that a script's children end with it
             )
         except OSError as error:
             raise RecorderError(f"Can't start {self.name}: {error.strerror}.") from error
@@ -77,15 +75,10 @@ class CommandSource(ThreadedSource):
 
     def _end(self, process: subprocess.Popen[bytes]) -> None:
         for number in (signal.SIGTERM, signal.SIGKILL):
-            self._signal(number)
+            signal_program(self._process, number)
             with suppress(subprocess.TimeoutExpired):
                 process.wait(TERMINATE_S)
         self._process = None
-
-    def _signal(self, number: int) -> None:
-        if process := self._process:
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(process.pid, number)
 
 
 def _split(command: Sequence[str] | str) -> list[str]:

@@ -1,7 +1,6 @@
 """Titles from a program that prints redsea's RDS JSON, or plain lines."""
 
 import json
-import os
 import signal
 import subprocess
 import threading
@@ -12,6 +11,7 @@ from contextlib import closing, suppress
 
 from recorder.capture.icy import decode_title, tidy_title
 from recorder.capture.source import Block, Event, Gap, Notice, Source, Title
+from recorder.programs import signal_program, start_program
 
 RESTART_S = 5.0  # so a program that prints one title and ends is asked this often
 TAGGED_S = 600.0  # after RadioText Plus, the free text beside it is passed over for this long
@@ -78,7 +78,7 @@ class Titled:
         finally:
             with self._starting:
                 over.set()
-                self._kill()
+                signal_program(self._process, signal.SIGKILL)
 
     def _listen(self, over: threading.Event) -> None:
         told = None
@@ -94,12 +94,10 @@ class Titled:
             if over.is_set():
                 return None
             try:
-                process = self._process = subprocess.Popen(
+                process = self._process = start_program(
                     self._command,
-                    stdin=subprocess.DEVNULL,
                     stdout=subprocess.PIPE,
                     stderr=subprocess.DEVNULL,
-                    start_new_session=True,  # so that a script's children end with it
                 )
             except (OSError, ValueError) as error:
                 return f"can't start {self._command[0]}: {getattr(error, 'strerror', error)}"
@@ -113,8 +111,3 @@ class Titled:
         self._process = None
         status = process.returncode
         return f"{self._command[0]} ended with status {status}" if status else None
-
-    def _kill(self) -> None:
-        if process := self._process:
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(process.pid, signal.SIGKILL)

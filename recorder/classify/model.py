@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from recorder.classify.gmm import Mixture
-from recorder.dsp.units import Floats
+from recorder.dsp.units import Floats, probability
 from recorder.errors import RecorderError
 from recorder.frames import CLASSES
 from recorder.resources import MODELS
@@ -49,7 +49,7 @@ class Model:
         """For each frame, the probability that its music is classical."""
         if self.genre is None:
             return np.zeros(len(features), np.float32)
-        return 0.5 + 0.5 * np.tanh((np.vecdot(features, self.genre[0]) + self.genre[1]) / 2)
+        return probability(np.vecdot(features, self.genre[0]) + self.genre[1])
 
 
 def save_model(model: Model, path: Path) -> None:

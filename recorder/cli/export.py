@@ -60,7 +60,7 @@ def export(
             except OSError as error:
                 raise RecorderError(f"Can't write {target}: {explain(error)}.") from None
             except RecorderError as error:
-                print(f"fmrec: {printable(str(error))}", file=sys.stderr)
+                options.warn(str(error))
                 failed = True
             else:
                 done.append({"song_id": song.song_id, "path": str(target)})

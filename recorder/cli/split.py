@@ -48,7 +48,7 @@ def split(
         for outcome in split_files(files, settings, stop, progress, dry_run=dry_run, jobs=jobs):
             outcomes.append(outcome)
             for message in filter(None, [*outcome.notices, outcome.error]):
-                print(f"fmrec: {printable(message)}", file=sys.stderr)
+                options.warn(message)
             if not as_json:
                 _print(outcome)
     if as_json:

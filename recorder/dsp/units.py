@@ -20,3 +20,7 @@ WINDOW_S = WINDOW / RATE
 def decibels(power: Floats) -> Floats:
     """`power` in dB. Digital silence is -120 dB, well under the noise of 16 bits."""
     return 10 * np.log10(power + 1e-12)
+
+
+def probability(log_odds: Floats) -> Floats:
+    return 0.5 + 0.5 * np.tanh(log_odds / 2)

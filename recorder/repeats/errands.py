@@ -14,6 +14,7 @@ from contextlib import suppress
 from recorder.errors import RecorderError
 from recorder.library import log, pattern
 from recorder.library.library import Library
+from recorder.programs import start_program
 from recorder.repeats import acoustid, curator, names, todo
 from recorder.settings.schema import Settings
 
@@ -79,11 +80,9 @@ def _announce(command: list[str], entry: log.Entry, beat: todo.Beat) -> None:
     values = pattern.values(entry) | {"path": str(entry.path)}
     arguments = [word.format_map(values).replace("\0", "") for word in command]
     try:
-        process = subprocess.Popen(
+        process = start_program(
             arguments,
-            stdin=subprocess.DEVNULL,
             stdout=sys.__stderr__,  # standard output may be carrying JSON
-            start_new_session=True,  # so that a script's children end with it
         )
     except OSError as error:
         logger.warning("after_save: can't start %s: %s.", command[0], error.strerror)

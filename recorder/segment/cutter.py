@@ -96,8 +96,8 @@ class Cutter:
         if self._settled and not start:
             return -inf, 0
         age = self._settled - (start.time_s / FRAME_S if start else 0)
-        if start.kind == "cut" if start else not self._starts_at_edge:
-            # Its beginning was not heard, so it may end at any time.
+        start_was_heard = start.kind != "cut" if start else self._starts_at_edge
+        if not start_was_heard:  # so it may end at any time
             age = max(age, max(each.min_song_s for each in self._profiles.values()) / FRAME_S)
         return inf if start else 0, age
 
@@ -130,9 +130,10 @@ class Cutter:
                 ledger.limit(horizon_s, view.end_s if end is None else end * FRAME_S)
                 return
             # Where one song runs into the next, both are cut at the same place.
-            runs_on = any(span.start == end for span in spans) and view.start(end).kind == "segue"
-            profile = self._profiles[ledger.profile(ledger.until_s, end * FRAME_S)]
-            mark = view.start(end) if runs_on else view.end(end, profile.ring_out_s)
+            mark = view.start(end) if any(span.start == end for span in spans) else None
+            if mark is None or mark.kind != "segue":
+                profile = self._profiles[ledger.profile(ledger.until_s, end * FRAME_S)]
+                mark = view.end(end, profile.ring_out_s)
             ledger.limit(mark.time_s, mark.time_s)
             ledger.close(mark)
         # A start on the next frame may yet be placed a little earlier.

@@ -10,7 +10,11 @@ STATES: tuple[State, ...] = ("speech", "music", "transition")
 SURE = 0.9
 
 
+def voice(probabilities: Floats) -> Floats:
+    """For each frame, the probability that somebody speaks."""
+    return probabilities[:, SPEECH] + probabilities[:, SPEECH_OVER_MUSIC]
+
+
 def states(probabilities: Floats) -> Ints:
     """For each frame, an index into `STATES`."""
-    voice = probabilities[:, SPEECH] + probabilities[:, SPEECH_OVER_MUSIC]
-    return np.select([voice > SURE, probabilities[:, MUSIC] > SURE], [0, 1], 2)
+    return np.select([voice(probabilities) > SURE, probabilities[:, MUSIC] > SURE], [0, 1], 2)

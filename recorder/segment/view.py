@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from recorder.dsp.units import FRAME, FRAME_S, RATE, Floats
+from recorder.dsp.units import FRAME, FRAME_S, RATE, Floats, probability
 from recorder.frames import CLASSES, NOISE, SILENCE
 from recorder.segment import edges
 from recorder.segment.clues import floor_db, loud_db
@@ -16,10 +16,6 @@ from recorder.segment.scorer import KINDS, EdgeScores, Scores
 AUDIBLE_DB = 25  # sound further under the music than this is a pause
 APPLAUSE_FRAMES = 8
 BEFORE, AFTER = 6, 30  # frames around an edge in which it may be placed
-
-
-def probability(log_odds: Floats) -> Floats:
-    return 0.5 + 0.5 * np.tanh(log_odds / 2)
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ an ident for a spoken passage, and yet see that the song ends just after it.
 import numpy as np
 
 from recorder.dsp.units import Floats
-from recorder.frames import SPEECH, SPEECH_OVER_MUSIC
 from recorder.segment.clues import running_mean
+from recorder.segment.states import voice
 
 RUN_FRAMES = (6, 40)  # shorter is a slip of the classifier; the scorer knows longer talk by itself
 BODY_FRAMES = 120  # of the song before the voice
@@ -18,8 +18,7 @@ BLUR = 2  # frames
 
 def end_before_voices(ends: Floats, inside: Floats, probabilities: Floats) -> Floats:
     """`ends`, raised so that ending before such a voice always beats ending just after it."""
-    voice = probabilities[:, SPEECH] + probabilities[:, SPEECH_OVER_MUSIC]
-    ends, is_speech = ends.copy(), running_mean(voice, BLUR, BLUR + 1) > 0.5
+    ends, is_speech = ends.copy(), running_mean(voice(probabilities), BLUR, BLUR + 1) > 0.5
     for first, last in np.flatnonzero(np.diff(is_speech, prepend=False, append=False)).reshape(
         -1, 2
     ):
