@@ -140,8 +140,8 @@ def replay(
     first, end = (round((at - start) / speed) for at in (entry.start_sample, entry.end_sample))
     with songs.new_file(target, take, f"songs/{take.id}.flac") as file:
         size = songs.write_song(target.root / file, take, [samples[first:end]])
-        edges = {"start_edge": entry.start_edge, "end_edge": entry.end_edge}
-        columns = takes.place(target, take, first, end) | edges | {"file": file, "bytes": size}
+        cut = {name: getattr(entry, name) for name in ("start_edge", "end_edge", "confidence")}
+        columns = takes.place(target, take, first, end) | cut | {"file": file, "bytes": size}
         entry_id = log.add(target, **columns, status="kept", reason="song")
     log.update(target, entry_id, song_id=entry_id)
     todo.add(target, "new", entry_id)

@@ -1,4 +1,4 @@
-"""Finds where two copies of one recording can be joined unheard, to the sample."""
+"""Compares two copies of one recording to the sample, to join them unheard."""
 
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ PROOF_PIECES = 3  # in a row, which must all agree
 PROOF = 0.9  # correlation of the waveforms; a voice over one of them leaves far less
 SEAMLESS = 0.97  # at the join itself: the level then dips by under 0.1 dB in the cross-fade
 SLIP_S = 0.0005  # between neighbouring pieces; more, and a held note matched at another period
+STANDS_OUT = 5.0  # standard deviations, at the best lag; unrelated sounds reach about 4
 
 
 class Splice(NamedTuple):
@@ -38,6 +39,23 @@ def find_splice(base: Floats, other: Floats, rate: int, slack: int) -> Splice | 
     ]
     best = max(proven, key=lambda fit: fit.likeness, default=None)
     return best if best and best.likeness >= SEAMLESS else None
+
+
+def lies_under(sound: Floats, other: Floats, rate: int, slack: int) -> bool:
+    """Whether most of mono `sound` is in `other` too, however much louder a voice over it is.
+
+    `other` has `slack` more samples on each side. Every frequency counts alike, so the gaps
+    between the voice's harmonics decide.
+    """
+    size, scores = round(PIECE_S * rate), []
+    taper, padded = np.hanning(size), next_fast_len(size + 2 * slack, real=True)
+    for at in range(0, len(sound) - size + 1, size // 2):
+        around = other[at : at + size + 2 * slack]
+        cross = rfft(around * np.hanning(len(around)), padded)
+        cross *= rfft(sound[at : at + size] * taper, padded).conj()
+        products = irfft(cross / (np.abs(cross) + 1e-9), padded)[: 2 * slack + 1]
+        scores.append(np.abs(products).max() / (products.std() + 1e-9))
+    return bool(scores and np.median(scores) > STANDS_OUT)
 
 
 def cross_fade(leaving: Floats, coming: Floats) -> Floats:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from recorder.dsp.units import Floats
 
 
-def at_rate(samples: Floats, rate: int, target: int) -> Floats:
+def at_rate(samples: Floats, rate: float, target: int) -> Floats:
     """Mono `samples` as float32 at `target` Hz."""
     samples = np.ascontiguousarray(samples, dtype=np.float32)
     return samples if rate == target else soxr.resample(samples, rate, target)

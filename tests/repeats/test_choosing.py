@@ -6,7 +6,8 @@ import pytest
 from recorder.errors import RecorderError
 from recorder.library import disk, log, mend, replaced
 from recorder.repeats import curator, files
-from tests.repeats.air import RATE, error_db, pause, song
+from tests import programmes
+from tests.repeats.air import RATE, error_db, pause, song, voice
 
 CUT = {"partial": True, "end_edge": "cut"}
 
@@ -39,6 +40,51 @@ def test_a_jingle_left_on_one_airing_does_not_make_it_the_better(radio):
     radio.play(song(1))
     [kept] = radio.kept()
     assert error_db(kept, song(1)) < -30
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_talk_that_a_doubtful_cut_left_on_does_not_pass_for_a_longer_end(radio, order):
+    late = song(1)[: 37 * RATE].copy()
+    late[-3 * RATE :] = late[-3 * RATE :] / 4 + voice(3)
+    airings = [
+        (late, {"end_edge": "talk", "confidence": 0.6}),
+        (song(1), {"talk": (0, 8), "hiss": 60, "confidence": 0.95}),
+    ]
+    for sound, options in airings[::order]:
+        radio.play(sound, **options)
+    [kept] = radio.kept()
+    assert error_db(kept, song(1)[: 32 * RATE]) < -15  # the hiss; the voice would be 0
+
+    # The end is now the sure airing's, whichever row holds it.
+    radio.play(late, end_edge="talk", confidence=0.7)
+    radio.play(song(1), talk=(0, 7), confidence=0.85)
+    [kept] = radio.kept()
+    assert error_db(kept, song(1)[: 33 * RATE]) < -15
+
+
+@pytest.mark.parametrize(
+    ("shorter", "longer"),
+    [
+        pytest.param({"confidence": 0.3}, {"confidence": 0.5}, id="both are in doubt"),
+        pytest.param({"end_edge": "cut"}, {"confidence": 0.5}, id="the other breaks off"),
+        pytest.param({}, {"end_edge": "clean", "confidence": 0.5}, id="a pause confirms it"),
+    ],
+)
+def test_a_doubtful_airing_may_still_give_its_end(radio, shorter, longer):
+    radio.play(song(1), talk=(0, 8), **{"confidence": 0.95} | shorter)
+    radio.play(song(1), talk=(0, 3), **longer)
+    [kept] = radio.kept()
+    assert error_db(kept, song(1)[: 37 * RATE]) < -30
+
+
+@pytest.mark.parametrize("speed", [1, 1.02])
+def test_a_quiet_outro_is_found_under_the_voice_that_seemed_to_follow_the_song(radio, speed):
+    original = 20_000 * programmes.band_song()[: 40 * RATE].astype(float)
+    talked = original.copy()
+    talked[-6 * RATE :] /= 10
+    radio.play(talked, talk=(0, 6), end_edge="clean", speed=speed)
+    whole = radio.play(original)
+    assert radio.kept() == [whole]
 
 
 def test_an_early_fade_is_not_taken_for_the_true_end(radio):
