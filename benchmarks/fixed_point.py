@@ -21,7 +21,7 @@ from recorder.classify.fixed import FixedScorer
 from recorder.classify.model import load_model
 from recorder.dsp.units import FRAME, FRAME_S, Floats
 from recorder.errors import RecorderError
-from recorder.segment.paper import PaperCutter
+from recorder.segment.paper.cutter import PaperCutter
 from recorder.segment.profiles import default_profiles
 from recorder.stretch import Stretch
 

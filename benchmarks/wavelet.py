@@ -7,7 +7,7 @@ from sklearn.linear_model import LogisticRegression
 
 from benchmarks.corpus import MUSIC, Corpus, table
 from recorder.dsp import wavelet
-from recorder.dsp.units import RATE, Floats
+from recorder.dsp.units import FULL_SCALE, RATE, Floats
 from recorder.dsp.windows import at_rate, windows
 
 CLIP_S = 30  # at most, so that long recordings don't outweigh the rest
@@ -56,6 +56,6 @@ def fit(corpus: Corpus) -> tuple[Floats, float]:
 def _share(clips: list[Floats], label: str, rule: wavelet.Rule, gain: float, rate: int) -> float:
     labels = []
     for clip in clips:
-        steps = np.round(at_rate(clip, RATE, rate) * gain * wavelet.FULL_SCALE)  # as a card would
-        labels += wavelet.wavelet_blocks(steps / wavelet.FULL_SCALE, rate, rule=rule).labels
+        steps = np.round(at_rate(clip, RATE, rate) * gain * FULL_SCALE)  # as a card would
+        labels += wavelet.wavelet_blocks(steps / FULL_SCALE, rate, rule=rule).labels
     return labels.count(label) / len(labels)

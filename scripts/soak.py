@@ -22,7 +22,7 @@ import soundfile
 import soxr
 
 from recorder import resources
-from recorder.capture.source import Pcm
+from recorder.dsp.units import Pcm
 from recorder.library import log, takes
 from recorder.library.library import Library
 from recorder.library.stations import read_statuses

@@ -27,7 +27,7 @@ from recorder.lab.stock import Stock
 from recorder.lab.train import train
 from recorder.segment.clues import clues
 from recorder.segment.cutter import STEP
-from recorder.segment.memory import Listener, join
+from recorder.segment.memory import Ear, join
 
 PROGRAMME_S = 1_200
 HALF_MODEL_HOURS = 12
@@ -67,8 +67,8 @@ def programmes(audio: list[Path], work: Path, count: int) -> Iterator[tuple[Fram
 
 def lesson(frames: Frames, songs: Songs, first: int, count: int) -> Lesson:
     """As if the input were only these frames."""
-    frames, listener = frames.part(first, first + count), Listener()
-    heard = join([listener.hear(frames.part(at, at + STEP)) for at in range(0, count, STEP)])
+    frames, ear = frames.part(first, first + count), Ear()
+    heard = join([ear.hear(frames.part(at, at + STEP)) for at in range(0, count, STEP)])
     by_s = first * FRAME_S
     return Lesson(clues(heard), [(start.earlier(by_s), end.earlier(by_s)) for start, end in songs])
 

@@ -6,7 +6,8 @@ from typing import Any
 import av
 import numpy as np
 
-from recorder.capture.source import BLOCK_S, Pcm, check_format
+from recorder.capture.source import BLOCK_S, check_format
+from recorder.dsp.units import Pcm
 from recorder.errors import RecorderError
 
 # A demuxer that fails this often in a row is not going to find its feet.

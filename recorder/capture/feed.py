@@ -7,7 +7,8 @@ import time
 from collections import deque
 from collections.abc import Callable, Generator
 
-from recorder.capture.source import TICK_S, Block, Event, Gap, Pcm, Tick, Waiting
+from recorder.capture.source import TICK_S, Block, Event, Gap, Tick, Waiting
+from recorder.dsp.units import Pcm
 from recorder.errors import RecorderError
 
 QUEUE_BYTES = 20_000_000  # two minutes of CD audio: rides out a disk that has to spin up

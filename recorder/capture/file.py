@@ -12,9 +12,9 @@ import numpy as np
 from recorder.capture import ogg, wav
 from recorder.capture.decode import Decoder, holds_floats
 from recorder.capture.feed import ThreadedSource
-from recorder.capture.mono import FULL_SCALE, Downmix
-from recorder.capture.source import BLOCK_S, Block, Event, Notice, Pcm, Source, check_format
-from recorder.dsp.units import Floats
+from recorder.capture.mono import Downmix
+from recorder.capture.source import BLOCK_S, Block, Event, Notice, Source, check_format
+from recorder.dsp.units import FULL_SCALE, Floats, Pcm
 from recorder.errors import RecorderError
 
 BLOCKS_AT_ONCE = 32  # what reads a whole file works faster on large blocks

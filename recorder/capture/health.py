@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from recorder.capture.mono import FULL_SCALE, Wiring
-from recorder.capture.source import BLOCK_S, Pcm
-from recorder.dsp.units import Floats, decibels
+from recorder.capture.mono import Wiring
+from recorder.capture.source import BLOCK_S
+from recorder.dsp.units import FULL_SCALE, Floats, Pcm, decibels
 
 LEAST_STEPS = 4  # of 0.5 s, before anything is said
 LEAST_S = LEAST_STEPS * BLOCK_S

@@ -6,10 +6,9 @@ import numpy as np
 import soxr
 
 from recorder.capture.hum import HumFilter
-from recorder.capture.source import BLOCK_S, Pcm
-from recorder.dsp.units import RATE, Floats
+from recorder.capture.source import BLOCK_S
+from recorder.dsp.units import FULL_SCALE, RATE, Floats, Pcm
 
-FULL_SCALE = 32768
 MEMORY_S = 10.0  # wiring is judged over this long, so that a panned bar doesn't sway it
 # Each pair is a threshold to enter a state and one to leave it, so that the mix doesn't flutter.
 DEAD_DB, ALIVE_DB = -20.0, -14.0  # against the loudest channel

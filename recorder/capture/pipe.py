@@ -8,7 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from recorder.capture.feed import STALL_S, Clock, ThreadedSource
-from recorder.capture.source import BLOCK_S, TICK_S, Pcm, check_format
+from recorder.capture.source import BLOCK_S, TICK_S, check_format
+from recorder.dsp.units import Pcm
 from recorder.errors import RecorderError
 
 

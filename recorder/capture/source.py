@@ -4,12 +4,8 @@ from collections.abc import Generator
 from dataclasses import dataclass
 from typing import Protocol
 
-import numpy as np
-from numpy.typing import NDArray
-
+from recorder.dsp.units import Pcm
 from recorder.errors import RecorderError
-
-Pcm = NDArray[np.int16]  # (samples, channels)
 
 BLOCK_S = 0.5  # the usual length of a block
 TICK_S = 0.5  # a source is never quiet for much longer, so its consumer can ping and stop

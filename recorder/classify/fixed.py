@@ -7,9 +7,8 @@ import numpy as np
 from recorder.classify.gmm import Mixture
 from recorder.classify.model import Model
 from recorder.dsp.fixed import MAX_16, Operators
-from recorder.dsp.paper_features import sixteen_bit
 from recorder.dsp.paper_features_fixed import FEATURE_Q, levels_fixed, paper_features_fixed
-from recorder.dsp.units import Floats, Ints
+from recorder.dsp.units import Floats, Ints, sixteen_bit
 from recorder.frames import CLASSES, MUSIC, SILENCE, SPEECH, Frames, Words
 
 DISTANCE_Q = 8  # reaches 150 standard deviations: a test tone lies that far from some components

@@ -1,18 +1,18 @@
 """`fmrec analyze`: one method on one file. Files are streamed, so they may be of any length."""
 
 import json
-import sys
 from collections import Counter
 from collections.abc import Iterator
 from enum import StrEnum
-from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from recorder.cli import options
 from recorder.errors import RecorderError
+from recorder.words import minutes
 
 if TYPE_CHECKING:
     from recorder.dsp.units import Floats
@@ -77,7 +77,7 @@ def pitch(file: File, as_json: Json = False, plot: Plot = None) -> None:
     if track.voiced.any():
         low, median, high = np.percentile(track.f0_hz[track.voiced], [5, 50, 95])
         summary = (
-            f"Voiced for {track.voiced.mean():.0%} of {_clock(track.time_s[-1])}. "
+            f"Voiced for {track.voiced.mean():.0%} of {minutes(track.time_s[-1])}. "
             f"Median {median:.1f} Hz ({note_name(median)}); nine tenths lie between "
             f"{low:.0f} Hz ({note_name(low)}) and {high:.0f} Hz ({note_name(high)})."
         )
@@ -113,7 +113,7 @@ def wavelet(
     blocks = stream_wavelet_blocks(_read(file), rule=rule.value)
     count = len(blocks.labels)
     shares = [f"{n / count:.0%} {label}" for label, n in Counter(blocks.labels).most_common()]
-    summary = f"{_clock(count * BLOCK_S)} in blocks of 2 s: {', '.join(shares)}."
+    summary = f"{minutes(count * BLOCK_S)} in blocks of 2 s: {', '.join(shares)}."
     if not count:
         summary = "Too short: a block is 2 s."
     if plot:
@@ -137,7 +137,7 @@ def chorus(file: File, as_json: Json = False, plot: Plot = None) -> None:
     result: dict[str, float | None] = {"start_s": None, "end_s": None}
     if found := structure.chorus():
         summary = (
-            f"The chorus is heard from {_clock(found.start_s)} to {_clock(found.end_s)} "
+            f"The chorus is heard from {minutes(found.start_s)} to {minutes(found.end_s)} "
             f"({found.start_s:.1f} to {found.end_s:.1f} s)."
         )
         result = vars(found)
@@ -152,7 +152,7 @@ def _read(file: Path) -> "Iterator[Floats]":
     from recorder.capture.file import read_mono
 
     # No method minds an offset, and taking it out would give one-sided noise a second side.
-    return read_mono(file, on_notice=partial(print, file=sys.stderr), keep_offset=True)
+    return read_mono(file, on_notice=options.warn, keep_offset=True)
 
 
 def _stretch_lines(labels: list[str], block_s: float) -> list[str]:
@@ -160,13 +160,8 @@ def _stretch_lines(labels: list[str], block_s: float) -> list[str]:
     start_s = 0.0
     for label, run in groupby(labels):
         end_s = start_s + block_s * len(list(run))
-        lines.append(f"{_clock(start_s):>7} to {_clock(end_s):>5}  {label}")
+        lines.append(f"{minutes(start_s):>7} to {minutes(end_s):>5}  {label}")
         start_s = end_s
     if (more := len(lines) - LISTED_STRETCHES) > 1:
         lines[LISTED_STRETCHES:] = [f"and {more} more stretches, which --json and --plot show."]
     return lines
-
-
-def _clock(time_s: float) -> str:
-    minutes, seconds = divmod(round(time_s), 60)
-    return f"{minutes}:{seconds:02}"

@@ -61,11 +61,11 @@ def _serve(host: str, port: int, library: Path, config: Path | None) -> None:
 
     options.single_threaded()
     with stop_on_signals() as stop:
+        from recorder.capture.replay import Replay
         from recorder.classify.model import load_model
         from recorder.cli.display import showing
         from recorder.errors import RecorderError
         from recorder.library.stations import Status
-        from recorder.review.replay import Replay
         from recorder.review.server import listen, serving
         from recorder.service.run import run_station
         from recorder.service.split import split_file

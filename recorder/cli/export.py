@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from recorder.cli import options
-from recorder.cli.log import DayOption, SinceOption, UntilOption, period
+from recorder.cli.period import DayOption, SinceOption, UntilOption, period
 from recorder.errors import RecorderError
 from recorder.words import counted, printable
 

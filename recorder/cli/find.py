@@ -1,6 +1,5 @@
 """`fmrec find`"""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -25,7 +24,7 @@ def find(
     from recorder.settings.files import find_library
 
     with Library(find_library(config, library), create=False) as opened:
-        blocks = read_mono(file, on_notice=lambda text: print(f"fmrec: {text}", file=sys.stderr))
+        blocks = read_mono(file, on_notice=options.warn)
         found = matching.find(opened, fingerprint(blocks)[0])
     if as_json:
         options.print_json(

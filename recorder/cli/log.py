@@ -6,13 +6,14 @@ import csv
 import json
 import sys
 from collections.abc import Iterable
-from datetime import date, datetime, time, timedelta
+from datetime import datetime
 from itertools import islice
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from recorder.cli import options
+from recorder.cli.period import DayOption, SinceOption, UntilOption, period
 from recorder.errors import RecorderError
 from recorder.words import minutes, printable
 
@@ -21,16 +22,6 @@ if TYPE_CHECKING:
 
 STATUSES = ("kept", "repeat", "rejected")
 DISPUTED = 0.5  # the table points out a stretch when the wavelet rule disagrees on most of it
-
-DayOption = Annotated[
-    str | None, typer.Option("--date", metavar="DAY", help="2026-03-01, today or yesterday.")
-]
-SinceOption = Annotated[
-    str | None, typer.Option(metavar="WHEN", help="From this day, or 2026-03-01T18:00.")
-]
-UntilOption = Annotated[
-    str | None, typer.Option(metavar="WHEN", help="To the end of this day, or to this time.")
-]
 
 
 def log(
@@ -164,27 +155,3 @@ def _inert(value: Any) -> Any:
         return json.dumps(value) if isinstance(value, dict) else value
     text = printable(value)
     return f"'{text}" if text.lstrip().startswith(tuple("=+-@\uff1d\uff0b\uff0d\uff20")) else text
-
-
-def period(
-    day: str | None, since: str | None, until: str | None
-) -> tuple[float | None, float | None]:
-    """The times between which all three flags hold."""
-    starts = [_span(flag, text)[0] for flag, text in (("date", day), ("since", since)) if text]
-    ends = [_span(flag, text)[1] for flag, text in (("date", day), ("until", until)) if text]
-    return max(starts, default=None), min(ends, default=None)
-
-
-def _span(flag: str, text: str) -> tuple[float, float]:
-    """The start and end of a local day, or an instant twice, in seconds since the epoch."""
-    days_ago = {"today": 0, "yesterday": 1}.get(text.lower())
-    try:
-        if days_ago is None and len(text) > len("2026-03-01"):
-            return (datetime.fromisoformat(text).timestamp(),) * 2
-        day = date.fromisoformat(text) if days_ago is None else date.today() - timedelta(days_ago)
-        start = datetime.combine(day, time())
-        return start.timestamp(), (start + timedelta(1)).timestamp()
-    except (ValueError, OverflowError):
-        raise RecorderError(
-            f"--{flag}: write 2026-03-01, 2026-03-01T18:00, today or yesterday, not {text!r}."
-        ) from None

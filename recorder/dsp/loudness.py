@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.fft import rfft, rfftfreq
 
-from recorder.dsp.units import Floats, Ints, decibels
+from recorder.dsp.units import FULL_SCALE, Floats, Ints, decibels
 
 STEP_S = 0.1
 BLOCK_STEPS = 4
@@ -30,7 +30,7 @@ class Meter:
 
     def push(self, block: Ints) -> None:
         """16-bit (samples, channels), of any length."""
-        samples: Floats = block * np.float32(1 / 32768)
+        samples: Floats = block * np.float32(1 / FULL_SCALE)
         self.peak = max(self.peak, float(samples.max(initial=0)), -float(samples.min(initial=0)))
         samples = np.concatenate([self._held, samples])
         whole = len(samples) - len(samples) % self._step

@@ -8,9 +8,8 @@ is the integer twin: a change here needs the same change there.
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from recorder.dsp.units import FRAME, RATE, Floats, Ints
+from recorder.dsp.units import FRAME, FULL_SCALE, RATE, Floats, Ints, sixteen_bit
 
-FULL_SCALE = 32_768
 SHORT_WINDOW = 80  # 5 ms, for energy and zero crossings; 10 and 20 ms measured worse
 LOW_ENERGY_DELTA = 1 / 8
 HIGH_CROSSING_FACTOR = 1.5  # the paper's own
@@ -42,11 +41,6 @@ def paper_features(samples: Floats) -> Floats:
             speech_pitch_ratio(pitch_lags(frames)),
         ]
     )
-
-
-def sixteen_bit(samples: Floats) -> Ints:
-    """The samples as the paper's recorder has them, so that both twins start from the same."""
-    return np.clip(np.rint(samples * FULL_SCALE), -FULL_SCALE, FULL_SCALE - 1).astype(np.int16)
 
 
 def low_energy_ratio(energy: Floats) -> Floats:

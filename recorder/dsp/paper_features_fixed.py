@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from recorder.dsp import paper_features as paper
 from recorder.dsp.fixed import Operators
-from recorder.dsp.units import FRAME, WINDOW, WINDOWS, Ints
+from recorder.dsp.units import FRAME, FULL_SCALE, WINDOW, WINDOWS, Ints
 
 FEATURE_Q = (14, 14, 10, 14)  # the ratios reach 1, and JEZ saturates at JEZ_MAX
 
@@ -17,7 +17,7 @@ _CENTRE_CLIP_Q15 = round(paper.CENTRE_CLIP * 2**15)
 _PITCHED_Q15 = round(paper.PITCHED_CORRELATION * 2**15)
 _DB_PER_BIT_Q13 = round(10 * np.log10(2) * 2**13)
 # `l_mac` doubles, and a level is a mean over the window and relative to full scale.
-_FULL_SCALE_DB_Q8 = round(10 * np.log10(2 * WINDOW * paper.FULL_SCALE**2) * 2**8)
+_FULL_SCALE_DB_Q8 = round(10 * np.log10(2 * WINDOW * FULL_SCALE**2) * 2**8)
 _SILENT_DB_Q8 = -120 * 2**8  # as in `decibels`
 
 

@@ -7,14 +7,13 @@ from typing import Literal
 import numpy as np
 import pywt
 
-from recorder.dsp.units import RATE, Floats
+from recorder.dsp.units import FULL_SCALE, RATE, Floats
 from recorder.dsp.windows import at_rate, pieces, windows
 
 SIZE = 256
 WINDOWS = 125
 BLOCK = SIZE * WINDOWS
 BLOCK_S = BLOCK / RATE
-FULL_SCALE = 32_768  # the paper's energies are of 16-bit samples
 
 # The paper's rule: music never pauses, or else is never loud.
 MUSIC_ABOVE_E_MIN = 2_800
@@ -72,7 +71,7 @@ def energies(blocks: Floats) -> tuple[Floats, Floats]:
 
     The first is the paper's energy, of the three detail bands; the second is of what lies below.
     """
-    scaled = blocks.reshape(-1, WINDOWS, SIZE) * FULL_SCALE
+    scaled = blocks.reshape(-1, WINDOWS, SIZE) * FULL_SCALE  # the paper's samples are 16-bit
     bands = pywt.wavedec(scaled, "db4", mode="periodization", level=3)
     low, *details = (np.abs(np.diff(band)).sum(axis=-1) for band in bands)
     return np.sum(details, axis=0), low

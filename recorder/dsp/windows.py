@@ -8,7 +8,7 @@ import soxr
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from recorder.dsp.units import Floats
+from recorder.dsp.units import Bools, Floats, Ints
 
 
 def at_rate(samples: Floats, rate: float, target: int) -> Floats:
@@ -22,6 +22,11 @@ def windows(samples: NDArray[Any], size: int, hop: int) -> NDArray[Any]:
     if len(samples) < size:
         return np.empty((0, size), samples.dtype)
     return sliding_window_view(samples, size)[::hop]
+
+
+def runs(flags: Bools) -> Ints:
+    """(runs, 2): the first index and the end of each run of true values."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
 
 def pieces(blocks: Iterable[Floats], size: int, *, overlap: int = 0) -> Iterator[Floats]:

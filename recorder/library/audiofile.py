@@ -9,9 +9,8 @@ from typing import Any
 
 import av
 import numpy as np
-from numpy.typing import NDArray
 
-Pcm = NDArray[np.int16]  # (samples, channels)
+from recorder.dsp.units import Pcm
 
 # By format, which is also the file's extension.
 CODECS = {"flac": "flac", "wav": "pcm_s16le", "mp3": "libmp3lame", "opus": "libopus"}

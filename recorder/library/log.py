@@ -128,6 +128,11 @@ def entries(
     return heapq.merge(*each, key=lambda entry: entry.started_at, reverse=newest_first)
 
 
+def airings(library: Library, entry: Entry) -> list[Entry]:
+    """A row, and the others of its song."""
+    return list(select(library, "WHERE song_id = ? OR id = ?", [entry.song_id, entry.id]))
+
+
 def stations(library: Library) -> list[str]:
     return [name for (name,) in library.db.execute("SELECT DISTINCT station FROM takes ORDER BY 1")]
 

@@ -9,7 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from recorder.library.audiofile import AudioWriter, Pcm, sync
+from recorder.dsp.units import Pcm
+from recorder.library.audiofile import AudioWriter, sync
 from recorder.library.takes import OFFCUTS, Take
 from recorder.library.tape import SUFFIX
 

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 from typing import Any
 
+from recorder.dsp.units import Pcm
 from recorder.errors import RecorderError
 from recorder.library import log, mend, songs, takes, traces
-from recorder.library.audiofile import LOSSY, Pcm
+from recorder.library.audiofile import LOSSY
 from recorder.library.disk import LONGEST_SONG_S
+from recorder.library.gaps import gaps_within
 from recorder.library.journal import Change, Edit
 from recorder.library.library import Library
 from recorder.library.offcuts import offcuts, write_offcut
@@ -102,16 +104,12 @@ class Cutting:
         if self.edit.action == "split":
             edges["end_edge" if row else "start_edge"] = MANUAL
         ends = edges | {f"{side}_edge": join.edge for side, join in joins.items()}
-        gaps = self.library.db.execute(
-            "SELECT 1 FROM entries WHERE take_id = ? AND start_sample > ? AND start_sample < ? "
-            "AND reason = ?",
-            (self.take.id, start, end, log.GAP),
-        ).fetchone()
+        gaps = gaps_within(self.library, self.take.id, start, end)
         columns: dict[str, Any] = self._place(start, end) | edges | self._chorus(first, start, end)
         columns |= {
             "status": "kept",
             "reason": first.reason if first.status == "kept" else "rescued",
-            "partial": "cut" in ends.values() or gaps is not None,
+            "partial": "cut" in ends.values() or bool(gaps),
             "mend": mend.column(joins),
             "profile": first.profile,
             "file": songs.song_name(self.take.station, columns["started_at"], format),

@@ -9,7 +9,8 @@ from pathlib import Path, PurePosixPath
 
 import numpy as np
 
-from recorder.library.audiofile import AudioWriter, Pcm, sync
+from recorder.dsp.units import Pcm
+from recorder.library.audiofile import AudioWriter, sync
 from recorder.library.library import STORAGE_ERRORS, Library
 from recorder.library.names import safe_name
 from recorder.library.takes import Take

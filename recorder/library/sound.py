@@ -7,8 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from recorder.dsp.units import Pcm
 from recorder.library import log, mend
-from recorder.library.audiofile import LOSSY, Pcm, between, read_blocks
+from recorder.library.audiofile import LOSSY, between, read_blocks
 from recorder.library.library import Library
 from recorder.library.offcuts import offcuts
 from recorder.library.takes import Take

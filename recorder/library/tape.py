@@ -11,8 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
+from recorder.dsp.units import Pcm
 from recorder.errors import RecorderError
-from recorder.library.audiofile import AudioWriter, Pcm, read_blocks, sync
+from recorder.library.audiofile import AudioWriter, read_blocks, sync
 from recorder.library.takes import MARGINS, TAPE, Take
 
 REEL_S = 10  # short, so that keeping a song's margins is only a matter of keeping a few reels

@@ -10,8 +10,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
-from recorder.errors import RecorderError
-from recorder.library import log, mend, replaced, songs
+from recorder.library import log, mend, replaced
 from recorder.library.library import STORAGE_ERRORS, Library, explain
 from recorder.library.tape import SoundGoneError
 from recorder.repeats import (
@@ -62,47 +61,6 @@ def refresh(library: Library, settings: Settings, entry_ids: Iterable[int]) -> N
         for entry_id in entry_ids:
             todo.add(library, "refresh", entry_id)
     settle(library, settings)
-
-
-def restore(library: Library, settings: Settings, copy_id: int) -> int:
-    """Make a replaced copy the song's own for good, and shelve the present one. Returns its row."""
-    with todo.turn(library, LOCK, lambda: None, PATIENCE_S) as mine:
-        try:
-            if not mine:
-                raise files.Overtaken
-            entry_id = _restore(library, copy_id)
-        except files.Overtaken:
-            raise RecorderError("The recorder is busy with that song. Try again.") from None
-    settle(library, settings)
-    return entry_id
-
-
-def _restore(library: Library, copy_id: int) -> int:
-    copy = replaced.get(library, copy_id)
-    if copy is None or (entry := log.get(library, copy.entry_id)) is None:
-        raise RecorderError("That copy is no longer kept.")
-    if any(getattr(entry, name) != copy.columns[name] for name in ("start_sample", "end_sample")):
-        raise RecorderError("That airing has been cut again since. Undo that edit first.")
-    present = [row for row in _airings(library, entry) if row.path]
-    # What a person starred or cut is not shelved to expire, unless this takes its very place.
-    going = [
-        row
-        for row in present
-        if row.id == entry.id or not (row.starred or row.reviewed or files.touched(row))
-    ]
-    wanted = songs.song_name(entry.station, entry.started_at, copy.format)
-    with files.linked(library, copy.path, wanted) as file, files.shelved(library, going, entry):
-        for row in going:
-            if row.id != entry.id:
-                files.give_up(library, row, "repeat", row.reason)
-        columns = copy.columns | {"file": file, "bytes": copy.path.stat().st_size, "removed": None}
-        files.switch(library, entry, **columns, status="kept", reason="song", edited=True)
-        replaced.remove(library, copy.id)
-    return entry.id
-
-
-def _airings(library: Library, entry: log.Entry) -> list[log.Entry]:
-    return list(log.select(library, "WHERE song_id = ? OR id = ?", [entry.song_id, entry.id]))
 
 
 @dataclass(frozen=True)
@@ -226,7 +184,7 @@ class _Curator:
             if new:
                 self._ask_errands(entry)
         # A mere repeat changes only its own day.
-        rows = [entry] if entry.status == "repeat" else _airings(library, entry)
+        rows = [entry] if entry.status == "repeat" else log.airings(library, entry)
         playlists.update(library, (playlists.day_of(row.station, row.started_at) for row in rows))
 
     def _ask_errands(self, entry: log.Entry) -> None:

@@ -4,7 +4,6 @@ Errands have a thread of their own, so however long they take, songs are still s
 """
 
 import logging
-import os
 import signal
 import subprocess
 import sys
@@ -14,7 +13,7 @@ from contextlib import suppress
 from recorder.errors import RecorderError
 from recorder.library import log, pattern
 from recorder.library.library import Library
-from recorder.programs import start_program
+from recorder.programs import signal_program, start_program
 from recorder.repeats import acoustid, curator, names, todo
 from recorder.settings.schema import Settings
 
@@ -95,7 +94,7 @@ def _announce(command: list[str], entry: log.Entry, beat: todo.Beat) -> None:
                 process.wait(0.2)
     finally:
         if overdue := process.poll() is None:
-            os.killpg(process.pid, signal.SIGKILL)
+            signal_program(process, signal.SIGKILL)
             process.wait()
     if overdue:
         logger.warning("after_save: %s was stopped after %.0f s.", command[0], COMMAND_S)

@@ -12,8 +12,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from recorder.dsp.units import Pcm
 from recorder.library import log, replaced, songs
-from recorder.library.audiofile import Pcm, sync
+from recorder.library.audiofile import sync
 from recorder.library.library import Library
 from recorder.repeats import prints, todo
 

@@ -9,9 +9,10 @@ import soxr
 
 from recorder.dsp.fingerprint import Alignment
 from recorder.dsp.splice import cross_fade, find_splice
-from recorder.dsp.units import Floats
+from recorder.dsp.units import Floats, Pcm
 from recorder.library import log, mend, sound
-from recorder.library.audiofile import Pcm, between
+from recorder.library.audiofile import between
+from recorder.library.gaps import gaps_within
 from recorder.library.library import Library
 from recorder.library.takes import Take
 from recorder.repeats import matching
@@ -42,9 +43,7 @@ class Copy:
 
 
 def has_gap(library: Library, entry: log.Entry) -> bool:
-    clauses = "WHERE take_id = ? AND start_sample > ? AND start_sample < ? AND reason = ?"
-    values = [entry.take_id, entry.start_sample, entry.end_sample, log.GAP]
-    return bool(list(log.select(library, clauses, values)))
+    return bool(gaps_within(library, entry.take_id, entry.start_sample, entry.end_sample))
 
 
 def mend_with(

@@ -7,7 +7,7 @@ import numpy as np
 
 from recorder.dsp import fingerprint
 from recorder.dsp.units import decibels
-from recorder.dsp.windows import windows
+from recorder.dsp.windows import runs, windows
 from recorder.library import log, mend, takes, traces
 from recorder.library.library import Library
 from recorder.repeats import files, sounds
@@ -105,7 +105,7 @@ def _clear_of(library: Library, copy: Copy, last_peak: int, inwards: int) -> tup
     power = np.square(np.concatenate(list(blocks))[::inwards], dtype=np.float32).mean(axis=1)
     level_db = decibels(windows(power, step, step).mean(axis=1) + 1)  # rounding is the floor
     quiet = level_db < level_db[:back].max() + PAUSE_DB
-    begins, ends = np.flatnonzero(np.diff(quiet, prepend=False, append=False)).reshape(-1, 2).T
+    begins, ends = runs(quiet).T
     # The longest near the last peak, since both sounds may have short rests of their own.
     lengths = (ends - begins) * ((ends > back / 2) & (begins < back + soon))
     if not len(lengths) or lengths.max() * STEP_S < PAUSE_S:

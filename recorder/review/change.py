@@ -13,7 +13,7 @@ from recorder.errors import RecorderError
 from recorder.library import edits, log, replaced, undo
 from recorder.library.journal import ConflictError, Edit
 from recorder.library.library import STORAGE_ERRORS, Library, explain
-from recorder.repeats import curator, sounds
+from recorder.repeats import restoring, sounds
 from recorder.review.aftercare import follow_up
 from recorder.review.common import Id, Ids, InForce, Json, Opened, Seconds, shown
 from recorder.settings.schema import Settings
@@ -117,7 +117,7 @@ def restore_copy(library: Opened, settings: InForce, copy_id: Id) -> Json:
     """Make a replaced copy the song's own. The present one becomes a replaced copy."""
     if replaced.get(library, copy_id) is None:
         raise HTTPException(404, "That copy is no longer kept.")
-    return {"entry_id": curator.restore(library, settings, copy_id)}
+    return {"entry_id": restoring.restore(library, settings, copy_id)}
 
 
 @router.post("/songs/{action}")

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from recorder.dsp import wavelet
-from recorder.dsp.units import FRAME_S, Floats
+from recorder.dsp.units import FRAME_S, FULL_SCALE, Floats
+from recorder.dsp.windows import runs
 from recorder.frames import CLASSES
 from recorder.library import traces
 from recorder.review.common import Json
 from recorder.review.reader import Reader
 
-FULL_SCALE = 32_768
 FLOOR_POWER = 1e-12
 WINDOWS = 5  # of 20 ms in a step; as in the stored frames, the loudest gives its level
 
@@ -28,7 +28,7 @@ def frames_json(reader: Reader, start: int, end: int) -> Json:
     trace = traces.Trace.from_table(table)
     level_db = trace.level_db.ravel()
     # Sound that the recorder has yet to decide has no frames, but it can be seen and heard.
-    for low, high in runs(np.isnan(level_db)):
+    for low, high in runs(np.isnan(level_db)).tolist():
         ends = (round(size * (first + step / traces.STEPS)) for step in (low, high))
         level_db[low:high] = _levels_db(reader, *ends, count=high - low)
     return {
@@ -72,12 +72,6 @@ def _parted(reader: Reader, start: int, end: int, count: int) -> Iterator[tuple[
             firsts = np.flatnonzero(np.diff(part, prepend=-1))
             yield block / np.float32(FULL_SCALE), firsts, part[firsts]
             at += len(block)
-
-
-def runs(flags: Any) -> Iterator[tuple[int, int]]:
-    """The first index and the end of each run of true values."""
-    changes = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
-    return zip(changes[::2], changes[1::2], strict=True)
 
 
 def listed(values: Floats, digits: int) -> list[Any]:

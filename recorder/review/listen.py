@@ -11,7 +11,7 @@ from recorder.errors import RecorderError
 from recorder.library import edits, replaced, takes
 from recorder.library.disk import LONGEST_SONG_S
 from recorder.library.tape import SoundGoneError
-from recorder.review import curves, export
+from recorder.review import curves, export, labels
 from recorder.review.common import MAX_IDS, Id, Json, Opened, Seconds
 from recorder.review.reader import Reader
 from recorder.review.wav import wav_response
@@ -121,7 +121,7 @@ def labels_zip(library: Opened, ids: Chosen = []) -> Response:  # noqa: B006 (Fa
     reviewed = [entry_id for (entry_id,) in rows if not ids or entry_id in ids]
     if not reviewed:
         raise RecorderError("There are no reviewed cuts to export. Accept or correct some first.")
-    return _zip("labels.zip", export.labelled_members(library.root, reviewed))
+    return _zip("labels.zip", labels.labelled_members(library.root, reviewed))
 
 
 def _zip(name: str, members: Iterator[export.Member]) -> Response:

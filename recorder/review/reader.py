@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from recorder.dsp.units import Pcm
 from recorder.library import log, mend, sound
-from recorder.library.audiofile import Pcm
 from recorder.library.library import Library
 from recorder.library.takes import Take
 from recorder.library.tape import SoundGoneError

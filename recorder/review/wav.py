@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from fastapi import HTTPException
 from fastapi.responses import StreamingResponse
 
+from recorder.dsp.units import Pcm
 from recorder.errors import RecorderError
-from recorder.library.audiofile import Pcm
 from recorder.library.takes import Take
 from recorder.review.reader import Reader
 

@@ -10,7 +10,7 @@ from recorder.frames import MUSIC, Frames
 from recorder.segment.clues import clues, running_mean
 from recorder.segment.decode import Evidence, Span, decode
 from recorder.segment.ledger import Ledger, Mark
-from recorder.segment.memory import Heard, Listener, Recent, join
+from recorder.segment.memory import Ear, Heard, Recent, join
 from recorder.segment.profiles import Profile
 from recorder.segment.scorer import REACH, Weights, score
 from recorder.segment.view import BEFORE, View
@@ -37,7 +37,7 @@ class Cutter:
         self._profiles, self._profile, self._weights = profiles, profile, weights
         self._starts_at_edge = starts_at_edge
         self._ledger = Ledger(profiles, profile)
-        self._listener = Listener()
+        self._ear = Ear()
         self._recent = Recent((LAG + 2 * STEP) * FRAME)
         self._waiting: list[Frames] = []
         self._heard: list[Heard] = []
@@ -71,7 +71,7 @@ class Cutter:
     def _listen(self, count: int) -> None:
         waiting = Frames.join(self._waiting)
         self._waiting = [waiting.part(count, None)]
-        self._heard.append(self._listener.hear(waiting.part(0, count)))
+        self._heard.append(self._ear.hear(waiting.part(0, count)))
 
     def _look(self) -> View:
         drop = max(self._settled - PAST - self._first, 0)

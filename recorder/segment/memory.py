@@ -34,7 +34,7 @@ def join(parts: list[Heard]) -> Heard:
     return Heard(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-class Listener:
+class Ear:
     """Turns frames into `Heard`. Its results depend, in their last bits, on the batches given."""
 
     def __init__(self) -> None:

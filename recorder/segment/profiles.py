@@ -1,12 +1,28 @@
 """A genre's tuning of the cutter. config/profiles.yaml holds the values and explains them."""
 
-from typing import Self
+from typing import Annotated, Self
 
 import yaml
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from recorder.resources import CONFIG
-from recorder.segment.paper import PaperTuning
+
+Seconds = Annotated[float, Field(gt=0, le=30)]
+
+
+class PaperTuning(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    start_s: Seconds
+    early_end_s: Seconds
+    end_s: Seconds
+    faded_end_s: Seconds
+    pause_db: Annotated[float, Field(gt=0, le=90)]
+    early_gap_s: Seconds
+    gap_s: Seconds
+    start_reach_s: Seconds
+    end_reach_s: Seconds
+    max_talk: Annotated[float, Field(gt=0, le=1)]
 
 
 class Profile(BaseModel):

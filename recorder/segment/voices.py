@@ -7,6 +7,7 @@ an ident for a spoken passage, and yet see that the song ends just after it.
 import numpy as np
 
 from recorder.dsp.units import Floats
+from recorder.dsp.windows import runs
 from recorder.segment.clues import running_mean
 from recorder.segment.states import voice
 
@@ -19,9 +20,7 @@ BLUR = 2  # frames
 def end_before_voices(ends: Floats, inside: Floats, probabilities: Floats) -> Floats:
     """`ends`, raised so that ending before such a voice always beats ending just after it."""
     ends, is_speech = ends.copy(), running_mean(voice(probabilities), BLUR, BLUR + 1) > 0.5
-    for first, last in np.flatnonzero(np.diff(is_speech, prepend=False, append=False)).reshape(
-        -1, 2
-    ):
+    for first, last in runs(is_speech):
         body = is_speech[max(first - BODY_FRAMES, 0) : first]
         if RUN_FRAMES[0] <= last - first <= RUN_FRAMES[1] and first and body.mean() < MOST_SPEECH:
             run = slice(first, last + BLUR + 1)

@@ -9,7 +9,7 @@ from recorder.classify.model import Model
 from recorder.dsp.units import RATE, Floats
 from recorder.frames import Frames
 from recorder.segment.cutter import Cutter
-from recorder.segment.paper import PaperCutter
+from recorder.segment.paper.cutter import PaperCutter
 from recorder.segment.profiles import Profile
 from recorder.segment.scorer import shipped_weights
 from recorder.segment.states import STATES, states

@@ -1,4 +1,4 @@
-"""Carries out decisions: cuts a song from the tape, and gives every stretch and gap its row."""
+"""Carries out decisions: cuts a song from the tape, and gives every stretch its row."""
 
 import logging
 import time
@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from recorder.capture.mono import Downmix
-from recorder.capture.source import Pcm
 from recorder.dsp.chorus import find_chorus
 from recorder.dsp.fingerprint import fingerprint
 from recorder.dsp.loudness import Meter
-from recorder.dsp.units import RATE, Floats
+from recorder.dsp.units import RATE, Floats, Pcm
 from recorder.library import disk, log, songs, takes, traces, undo
+from recorder.library.gaps import gaps_within
 from recorder.library.library import Library
 from recorder.library.takes import Take
 from recorder.library.tape import SoundGoneError, read_tape
@@ -166,36 +166,14 @@ class Archive:
         return entry.reason != curator.BLOCKED and playlists.copy_of(library, entry) is None
 
 
-def log_gap(library: Library, take: Take, sample: int, cause: str, lost_s: float) -> None:
-    """Log sound lost at `sample`. A gap already there gets its length, and keeps its cause."""
-    with library.transaction():
-        if gap := gap_at(library, take, sample):
-            log.update(library, gap.id, duration_s=lost_s)
-        else:
-            # Dated by the sample before, as the clock is marked afresh where the sound resumes.
-            started_at = takes.time_at(library, take, sample - 1) + 1 / take.rate
-            columns = takes.place(library, take, sample, sample)
-            columns |= {"started_at": started_at, "duration_s": lost_s}
-            log.add(library, **columns, status="rejected", reason=log.GAP, detail=cause)
-
-
-def gap_at(library: Library, take: Take, sample: int) -> log.Entry | None:
-    clauses = "WHERE take_id = ? AND start_sample = ? AND reason = ?"
-    return next(log.select(library, clauses, [take.id, sample, log.GAP]), None)
-
-
 def _song_columns(library: Library, take: Take, decision: Decision) -> dict[str, Any]:
     stretch = decision.stretch
-    gaps, lost_s = library.db.execute(
-        "SELECT count(*), total(duration_s) FROM entries "
-        "WHERE take_id = ? AND start_sample > ? AND start_sample < ? AND reason = ?",
-        (take.id, decision.start, decision.end, log.GAP),
-    ).fetchone()
+    gaps = gaps_within(library, take.id, decision.start, decision.end)
     return {
         "status": "kept",
         "reason": stretch.reason,
-        "detail": f"{lost_s:.2f} s lost inside it" if gaps else None,
-        "partial": stretch.partial or gaps > 0,
+        "detail": f"{sum(gap.duration_s for gap in gaps):.2f} s lost inside it" if gaps else None,
+        "partial": stretch.partial or bool(gaps),
         "profile": stretch.profile,
         "start_edge": stretch.start_edge,
         "end_edge": stretch.end_edge,

@@ -9,10 +9,10 @@ from typing import Self
 from recorder.capture.source import Block, Gap, Title, Waiting
 from recorder.errors import RecorderError
 from recorder.library import takes
+from recorder.library.gaps import log_gap
 from recorder.library.locks import Lock
 from recorder.library.takes import Take
 from recorder.library.tape import TapeWriter
-from recorder.service.archive import log_gap
 from recorder.service.listener import Decision, Listener
 from recorder.service.schedule import Happening, OffHours
 from recorder.service.session import Session, new_analyser

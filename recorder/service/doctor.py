@@ -10,12 +10,12 @@ from typing import Literal
 
 from recorder.capture import health
 from recorder.capture.card import CardSource, list_inputs
-from recorder.capture.choose import open_source
 from recorder.capture.source import Block, Gap, Notice, Source, Waiting
 from recorder.classify.model import load_model
 from recorder.errors import RecorderError
 from recorder.library import disk
 from recorder.library.stations import Status, read_statuses
+from recorder.service.run import source_of
 from recorder.settings.files import find_file
 from recorder.settings.load import load_settings, load_station
 from recorder.settings.schema import Settings
@@ -102,13 +102,7 @@ def _check_running(status: Status) -> Iterator[Finding]:
 def _check_source(settings: Settings, listen_s: float) -> Iterator[Finding]:
     check = "source"
     try:
-        source = open_source(
-            settings.source,
-            rate=settings.rate,
-            channels=settings.channels,
-            command=settings.command,
-            charset=settings.charset,
-        )
+        source = source_of(settings)
         advice = "Check `source` or `command` in the settings."
         if isinstance(source, CardSource):
             check = "PortAudio"

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from recorder.capture.mono import Downmix
-from recorder.capture.source import Pcm
-from recorder.dsp.units import FRAME_S, Floats
+from recorder.dsp.units import FRAME_S, Floats, Pcm
 from recorder.frames import Frames
 from recorder.library.traces import Trace
 from recorder.service.analysis import Analyser

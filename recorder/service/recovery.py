@@ -7,10 +7,10 @@ from functools import partial
 from pathlib import Path
 
 from recorder.library import log, songs, takes
+from recorder.library.gaps import gap_at, log_gap
 from recorder.library.library import STORAGE_ERRORS, Library
 from recorder.library.takes import Take
 from recorder.library.tape import read_tape
-from recorder.service.archive import gap_at, log_gap
 from recorder.service.listener import Listener
 from recorder.service.session import Session, new_analyser
 from recorder.service.worker import Cancelled

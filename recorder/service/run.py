@@ -36,7 +36,7 @@ def run_station(
     model = load_model(settings.model)
 
     def opener() -> Source:
-        opened = source or _open(settings)
+        opened = source or source_of(settings)
         # A file is read faster than it plays, so a program's titles would fall anywhere in it.
         if settings.title_command and not isinstance(opened, FileSource):
             return Titled(opened, settings.title_command, settings.charset)
@@ -69,7 +69,7 @@ def run_station(
         logger.info("%s", status.summary())
 
 
-def _open(settings: Settings) -> Source:
+def source_of(settings: Settings) -> Source:
     return open_source(
         settings.source,
         rate=settings.rate,

@@ -60,4 +60,4 @@ class Scheduled:
             self._source = self._open()
 
     def _on(self, moment: float) -> bool:
-        return not self._spells or within(self._spells, datetime.fromtimestamp(moment))
+        return within(self._spells, datetime.fromtimestamp(moment))

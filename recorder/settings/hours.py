@@ -1,7 +1,7 @@
 """Recording hours, such as `Mon-Fri 06:00-09:00`."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -36,9 +36,9 @@ def parse_spell(text: str) -> Spell:
     return Spell(_days(match[1]), start, (end - start) % DAY_MINUTES or DAY_MINUTES)
 
 
-def within(spells: Iterable[Spell], moment: datetime) -> bool:
+def within(spells: Sequence[Spell], moment: datetime) -> bool:
     """Whether to record at the local time `moment`. No spells at all means always."""
-    return any(found := [moment in spell for spell in spells]) or not found
+    return not spells or any(moment in spell for spell in spells)
 
 
 def _minute(hour: str, minute: str | None) -> int:

@@ -13,10 +13,10 @@ from recorder.classify.classifier import DEAD_DB, Classifier
 from recorder.classify.fixed import FixedScorer
 from recorder.classify.model import load_model
 from recorder.dsp import paper_features
-from recorder.dsp.units import FRAME, RATE
+from recorder.dsp.units import FRAME, RATE, sixteen_bit
 from recorder.frames import Frames
 from recorder.resources import DEMO
-from recorder.segment.paper import PaperCutter
+from recorder.segment.paper.cutter import PaperCutter
 from recorder.segment.profiles import default_profiles
 from recorder.service.analysis import Analyser
 
@@ -76,7 +76,7 @@ def floating_point_in(work):
 
 
 def test_no_floating_point_follows_the_samples(broadcast):
-    samples = paper_features.sixteen_bit(broadcast)
+    samples = sixteen_bit(broadcast)
     scorer, cutter = FixedScorer(load_model("paper"), DEAD_DB), PaperCutter(default_profiles())
     stretches = []
 

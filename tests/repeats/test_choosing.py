@@ -5,7 +5,7 @@ import pytest
 
 from recorder.errors import RecorderError
 from recorder.library import disk, log, mend, replaced
-from recorder.repeats import curator, files
+from recorder.repeats import curator, files, restoring
 from tests import programmes
 from tests.repeats.air import RATE, error_db, pause, song, voice
 
@@ -143,7 +143,7 @@ def test_a_replaced_copy_can_be_restored_and_then_stays(radio, talk):
     before = first.path.read_bytes()
     radio.play(song(1), talk=talk)
     [copy] = replaced.copies(radio.library, first.song_id)
-    assert curator.restore(radio.library, radio.settings, copy.id) == first.id
+    assert restoring.restore(radio.library, radio.settings, copy.id) == first.id
     [shelved] = replaced.copies(radio.library, first.song_id)
     assert shelved.duration_s == pytest.approx(40)
     radio.play(song(1))
@@ -166,4 +166,4 @@ def test_replaced_copies_go_after_two_weeks_or_before_recording_has_to_wait(radi
     assert not copy.path.exists()
     assert radio.kept()[0].path
     with pytest.raises(RecorderError, match="no longer kept"):
-        curator.restore(radio.library, radio.settings, copy.id)
+        restoring.restore(radio.library, radio.settings, copy.id)

@@ -9,7 +9,7 @@ from recorder.classify.classifier import Classifier
 from recorder.classify.model import load_model
 from recorder.dsp.units import FRAME_S, RATE, WINDOWS
 from recorder.frames import CLASSES, MUSIC, SPEECH, Frames
-from recorder.segment.paper import PaperCutter
+from recorder.segment.paper.cutter import PaperCutter
 from recorder.segment.profiles import default_profiles
 
 PROFILES = default_profiles()

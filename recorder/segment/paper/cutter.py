@@ -6,23 +6,16 @@ reaches a threshold the state changes, from where the doubt began or from a paus
 Times count 20 ms windows.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated
-
-from pydantic import BaseModel, ConfigDict, Field
 
 from recorder.dsp.fixed import MAX_16, Operators
 from recorder.dsp.units import FRAME_S, WINDOWS, Floats
 from recorder.frames import Frames
-from recorder.segment.paper_cues import CERTAIN, DB, SECOND, Cue, Energy, cues, words_of
-from recorder.segment.paper_ledger import Ledger
+from recorder.segment.paper.cues import CERTAIN, DB, SECOND, Cue, Energy, cues, words_of
+from recorder.segment.paper.ledger import PaperLedger
+from recorder.segment.profiles import Profile
 from recorder.stretch import Edge, State, Stretch
-
-if TYPE_CHECKING:
-    from recorder.segment.profiles import Profile
 
 LONGEST_TRANSITION = 60 * SECOND  # bounds the delay
 JINGLE = 15 * SECOND  # shorter music is logged with the talk around it
@@ -34,25 +27,6 @@ MUSIC_VOTE = CERTAIN * 9 // 16  # over a half, so that a sparse or rapped intro 
 USUAL_VOTE = CERTAIN // 4  # assumed of a song, unless it shows a higher one, as rap does
 CHANGE = CERTAIN * 3 // 16  # a vote must be this far above the song's usual to count against it
 USUAL_SHIFT = 5  # the usual vote follows the last 16 s
-
-Seconds = Annotated[float, Field(gt=0, le=30)]
-
-
-class PaperTuning(BaseModel):
-    """One genre's thresholds. config/profiles.yaml explains them."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
-    start_s: Seconds
-    early_end_s: Seconds
-    end_s: Seconds
-    faded_end_s: Seconds
-    pause_db: Annotated[float, Field(gt=0, le=90)]
-    early_gap_s: Seconds
-    gap_s: Seconds
-    start_reach_s: Seconds
-    end_reach_s: Seconds
-    max_talk: Annotated[float, Field(gt=0, le=1)]
 
 
 class _Limits:
@@ -96,7 +70,7 @@ class PaperCutter:
         self._genres = [_Limits(name, profiles[name]) for name in names]
         self._limits = self._genres[0]
         self._starts_at_edge = starts_at_edge
-        self._energy, self._ledger = Energy(self.ops), Ledger()
+        self._energy, self._ledger = Energy(self.ops), PaperLedger()
         self._music: _Music | None = None
         self._doubt = self._doubt_since = self._last_end = 0
         self._lifeless_at = -LONGEST_TRANSITION

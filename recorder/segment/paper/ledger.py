@@ -3,7 +3,7 @@
 from collections import Counter
 
 from recorder.dsp.units import WINDOWS
-from recorder.segment.paper_cues import SECOND
+from recorder.segment.paper.cues import SECOND
 from recorder.stretch import Edge, Stretch
 
 LONGEST_REJECTED = 600 * SECOND
@@ -11,7 +11,7 @@ LONGEST_REJECTED = 600 * SECOND
 RIGHT_EDGES: dict[Edge, int] = {"clean": 75, "talk": 45, "cut": 0}
 
 
-class Ledger:
+class PaperLedger:
     """Times count 20 ms windows. Everything before `edge` is written."""
 
     def __init__(self) -> None:

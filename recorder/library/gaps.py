@@ -1,0 +1,28 @@
+"""The log's rows for lost sound. A gap lies at a sample of its take, and holds none."""
+
+from recorder.library import log, takes
+from recorder.library.library import Library
+from recorder.library.takes import Take
+
+
+def log_gap(library: Library, take: Take, sample: int, cause: str, lost_s: float) -> None:
+    """Log sound lost at `sample`. A gap already there gets its length, and keeps its cause."""
+    with library.transaction():
+        if gap := gap_at(library, take, sample):
+            log.update(library, gap.id, duration_s=lost_s)
+        else:
+            # Dated by the sample before, as the clock is marked afresh where the sound resumes.
+            started_at = takes.time_at(library, take, sample - 1) + 1 / take.rate
+            columns = takes.place(library, take, sample, sample)
+            columns |= {"started_at": started_at, "duration_s": lost_s}
+            log.add(library, **columns, status="rejected", reason=log.GAP, detail=cause)
+
+
+def gap_at(library: Library, take: Take, sample: int) -> log.Entry | None:
+    clauses = "WHERE take_id = ? AND start_sample = ? AND reason = ?"
+    return next(log.select(library, clauses, [take.id, sample, log.GAP]), None)
+
+
+def gaps_within(library: Library, take_id: int, start: int, end: int) -> list[log.Entry]:
+    clauses = "WHERE take_id = ? AND start_sample > ? AND start_sample < ? AND reason = ?"
+    return list(log.select(library, clauses, [take_id, start, end, log.GAP]))

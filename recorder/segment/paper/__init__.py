@@ -1,0 +1,1 @@
+"""The recorder paper's cutter, for the models `paper` and `paper-fixed`."""
