@@ -83,7 +83,8 @@ def _score(summary: Span, choruses: list[Span]) -> tuple[float, float]:
 
 def _variants(samples: Floats) -> dict[str, Span]:
     """A summary by every combination of features, threshold and way of choosing that was tried."""
-    power = chorus.semitone_power([samples])
+    (semitones := chorus.Semitones()).push(samples)
+    power = semitones.finish()
     notes = np.log(power / power.mean() + chorus.DEPTH)
     features = {
         "the paper's features": (*_paper_features(samples), PAPER_STEP_S, len(samples) / RATE),

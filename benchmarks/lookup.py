@@ -16,7 +16,8 @@ import numpy as np
 import soxr
 
 from benchmarks.corpus import Corpus, table
-from recorder.dsp.fingerprint import Peaks, between, fingerprint, keys
+from recorder.dsp.fingerprint import keys
+from recorder.dsp.peaks import Peaks, between, find_peaks
 from recorder.dsp.units import RATE, Floats
 from recorder.library.library import Library
 from recorder.repeats import matching, prints
@@ -60,14 +61,14 @@ def main(corpus: Corpus) -> None:
     asked: dict[str, list[tuple[int, Floats]]] = {"whole song": [], "15 s": []}
     for number, path in enumerate(corpus.clips("dev", "song", "instrumental")):
         samples = corpus.read(path)
-        songs.append(fingerprint([samples])[0])
+        songs.append(find_peaks([samples]))
         aired = soxr.resample(samples, SPEED * RATE, RATE)
         aired += aired.std() * 10 ** (-HISS_DB / 20) * rng.standard_normal(len(aired), np.float32)
         asked["whole song"].append((number, aired))
         starts = rng.integers(len(aired) - 15 * RATE, size=3)
         asked["15 s"] += [(number, aired[start : start + 15 * RATE]) for start in starts]
     long = corpus.clips("train", "song", "instrumental", least_s=120)
-    sources = [fingerprint([corpus.read(path)])[0] for path in long]
+    sources = [find_peaks([corpus.read(path)]) for path in long]
     real = [(peaks, keys(peaks, asking=True)) for peaks in songs + sources]
     pairs = [matching.compare(a, as_print(b, 0), k) for (a, k), (b, _) in combinations(real, 2)]
     most = max((match.share for match in pairs if match), default=0)
@@ -79,7 +80,7 @@ def main(corpus: Corpus) -> None:
             costs_s, right, wrong = [], 0, 0
             for number, samples in sounds:
                 began = time.process_time()
-                found = matching.search(library, fingerprint([samples])[0], matching.FOUND)
+                found = matching.search(library, find_peaks([samples]), matching.FOUND)
                 costs_s.append(time.process_time() - began)
                 right += bool(found) and found[0].other.entry_id == number
                 wrong += sum(match.other.entry_id != number for match in found)

@@ -17,7 +17,7 @@ from typer.testing import CliRunner
 
 from recorder import resources
 from recorder.capture.source import Block
-from recorder.cli.main import app
+from recorder.cli.main import make_app
 from recorder.library import log, takes
 from recorder.library.library import Library
 from recorder.library.songs import FADE_S
@@ -119,7 +119,7 @@ class Studio:
     def invoke(self, *arguments):
         """A command in this process. A `RecorderError` is raised rather than printed."""
         words = map(str, [*arguments, "--config", self.config])
-        return CliRunner().invoke(app, list(words), catch_exceptions=False)
+        return CliRunner().invoke(make_app(), list(words), catch_exceptions=False)
 
     def fmrec(self, *arguments, **options):
         command = [FMREC, *arguments, "--config", self.config]
@@ -195,7 +195,7 @@ class Studio:
 
 def _run_from(fifo, config):
     os.dup2(os.open(fifo, os.O_RDONLY), 0)
-    app(["run", "--config", str(config), *PIPED])
+    make_app()(["run", "--config", str(config), *PIPED])
 
 
 def assert_holds(song, played, offset=0):

@@ -7,7 +7,9 @@ import numpy as np
 
 from recorder.capture.mono import Wiring
 from recorder.capture.source import BLOCK_S
+from recorder.dsp.fourier import rfft
 from recorder.dsp.units import FULL_SCALE, Floats, Pcm, decibels
+from recorder.dsp.windows import windows
 
 LEAST_STEPS = 4  # of 0.5 s, before anything is said
 LEAST_S = LEAST_STEPS * BLOCK_S
@@ -18,6 +20,7 @@ LOW_DB = -45.0  # for the loudest step; radio sits near -20
 CLIPPED = 32_700
 CLIPPED_SHARE = 0.002  # loud masters touch full scale, but less often than this
 BAND_EDGES_HZ = (200, 400, 800, 1200, 1600, 2000)  # every allowed rate has these
+SPECTRUM_RATE = 8_000  # or a little more
 STEADY_DB = 0.7  # the bands of noise vary by 0.5 dB from step to step, and those of music by more
 NOISE_FLATNESS_DB = -4.0  # noise's is -2.5 dB in any narrow band, and a tone's far lower
 HUM_HZ = np.array([50, 60, 100, 120, 150, 180])
@@ -82,8 +85,11 @@ class Monitor:
 
     def __init__(self, rate: int, channels: int) -> None:
         self.level_db = self.peak_db = float(decibels(np.zeros(1))[0])
-        size = round(rate * BLOCK_S)
-        self._window = (np.hanning(size) * 2 * np.sqrt(2) / size).astype(np.float32)
+        self._size = round(rate * BLOCK_S)
+        # Averaging runs of samples spares most of the transform, and leaves the bands that count.
+        self._average = np.ones(max(rate // SPECTRUM_RATE, 1), np.float32)
+        self._average /= len(self._average)
+        self._window = np.hanning(self._size // len(self._average)).astype(np.float32) * 8**0.5
         self._pending: Pcm = np.empty((0, channels), np.int16)
         self._wiring = Wiring(channels)
         self._steps: deque[_Step] = deque(maxlen=MEMORY_STEPS)
@@ -92,7 +98,7 @@ class Monitor:
     def push(self, samples: Pcm) -> None:
         if len(self._pending):
             samples = np.concatenate([self._pending, samples])
-        size = len(self._window)
+        size = self._size
         while len(samples) >= size:
             self._measure(samples[:size])
             samples = samples[size:]
@@ -112,11 +118,12 @@ class Monitor:
         peak = max(int(samples.max()), -int(samples.min()))
         clipped = np.mean((samples >= CLIPPED) | (samples <= -CLIPPED)) if peak >= CLIPPED else 0
         self.level_db, self.peak_db = decibels(
-            np.array([np.mean(mono**2), (peak / FULL_SCALE) ** 2])
+            np.array([mono @ mono / len(mono), (peak / FULL_SCALE) ** 2])
         ).tolist()
 
         edges = (np.array(BAND_EDGES_HZ) * BLOCK_S).astype(int)
-        spectrum = np.fft.rfft(mono * self._window)[: edges[-1]]
+        slower = windows(mono, len(self._average), len(self._average)) @ self._average
+        spectrum = rfft(slower * self._window)[: edges[-1]]
         power = np.abs(spectrum) ** 2
         bands_db = decibels(np.add.reduceat(power, edges[:-1]) / np.diff(edges))
         typical_db = np.add.reduceat(decibels(power), edges[:-1]) / np.diff(edges)

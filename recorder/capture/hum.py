@@ -5,8 +5,8 @@ but never more of it than was heard in that pause. Sound with no such pause pass
 """
 
 import numpy as np
-from scipy.fft import irfft, rfft
 
+from recorder.dsp.fourier import rfft
 from recorder.dsp.units import RATE, Floats
 
 HOP = RATE // 10  # a whole number of cycles at both 50 and 60 Hz
@@ -45,7 +45,7 @@ class HumFilter:
         first, second = hops[:-1] * _WINDOW[:HOP], hops[1:] * _WINDOW[HOP:]
         powers = (np.vecdot(first, first) + np.vecdot(second, second)) * (8 / 3 / SIZE)
         # Every harmonic repeats each hop, so a window's halves can be added before the transform.
-        amplitudes = rfft(np.add(first, second, out=first))[:, _BINS] * (4 / SIZE)
+        amplitudes = rfft(np.add(first, second, out=first))[:, _BINS] * (4 * HOP / SIZE)
         limits = self._follow(amplitudes, powers)
         hums = np.zeros((count + 1, HOP), np.float32)
         hums[0] = self._overlap
@@ -94,4 +94,4 @@ def _rebuild(amplitudes: np.ndarray, limits: Floats) -> Floats:
     spectrum = np.zeros((len(found), HOP // 2 + 1), np.complex64)
     for mains, bins in enumerate(_BINS):
         spectrum[:, bins] += found[:, mains]
-    return irfft(spectrum) * (HOP / 2)
+    return np.fft.irfft(spectrum) * (HOP / 2)

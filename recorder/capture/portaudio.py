@@ -21,11 +21,11 @@ from typing import Any, BinaryIO
 from recorder.capture.double_buffer import DoubleBuffer, Filled
 
 BUFFER_S = 0.5
-CALLBACK_S = 0.1  # few enough calls to cost nothing, and little is lost when the card goes
-LATENCY_S = 0.4  # the driver's own buffer, which rides out a busy machine
+CALLBACK_S = 0.25  # each call costs a wake-up, and this much may be lost when the card goes
+LATENCY_S = 0.5  # the driver's own buffer, which rides out a busy machine
 FROZEN_S = 3.0  # without a callback
 FIRST_CALLBACK_S = 4.5  # a sound server takes up to 2 s to wake a sleeping input
-POLL_S = 0.25
+POLL_S = 0.6  # over a buffer, so that only sound wakes it
 OTHER_RATES = (48_000, 44_100, 96_000, 32_000, 22_050, 16_000, 8_000)
 
 NO_PORTAUDIO = (

@@ -8,7 +8,9 @@ from recorder.dsp.units import Pcm
 from recorder.errors import RecorderError
 
 BLOCK_S = 0.5  # the usual length of a block
-TICK_S = 0.5  # a source is never quiet for much longer, so its consumer can ping and stop
+# A source is never quiet for much longer, so its consumer can ping and stop. It is over a block, so
+# that steady sound brings no ticks.
+TICK_S = 0.6
 MIN_RATE, MAX_RATE = 4_000, 384_000  # below a telephone's, and the top of studio converters'
 MAX_CHANNELS = 8  # 7.1, and the most that FLAC holds
 

@@ -18,14 +18,14 @@ def find(
     """Look a sound up among the library's songs."""
     options.single_threaded()
     from recorder.capture.file import read_mono
-    from recorder.dsp.fingerprint import fingerprint
+    from recorder.dsp.peaks import find_peaks
     from recorder.library.library import Library
     from recorder.repeats import matching
     from recorder.settings.files import find_library
 
     with Library(find_library(config, library), create=False) as opened:
         blocks = read_mono(file, on_notice=options.warn)
-        found = matching.find(opened, fingerprint(blocks)[0])
+        found = matching.find(opened, find_peaks(blocks))
     if as_json:
         options.print_json(
             [

@@ -3,51 +3,36 @@
 import io
 import sqlite3
 import sys
+from collections.abc import Sequence
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from recorder.cli import (
-    analyze,
-    classify,
-    config,
-    demo,
-    devices,
-    doctor,
-    evaluate,
-    export,
-    find,
-    log,
-    run,
-    serve,
-    service,
-    split,
-    status,
-    train,
-)
 from recorder.errors import RecorderError
 
-app = typer.Typer(
-    help="Listens to the radio and keeps only the songs.",
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
+# Each is a module of this package, with a function of that name or a group called `app`.
+COMMANDS = (
+    *("demo", "run", "split", "log", "serve", "find", "export", "status", "config", "devices"),
+    *("doctor", "classify", "train", "evaluate", "analyze", "service"),
 )
-app.command()(demo.demo)
-app.command()(run.run)
-app.command()(split.split)
-app.command()(log.log)
-app.command()(serve.serve)
-app.command()(find.find)
-app.command()(export.export)
-app.command()(status.status)
-app.command()(config.config)
-app.command()(devices.devices)
-app.command()(doctor.doctor)
-app.command()(classify.classify)
-app.command()(train.train)
-app.command()(evaluate.evaluate)
-app.add_typer(analyze.app, name="analyze")
-app.add_typer(service.app, name="service")
+
+
+def make_app(commands: Sequence[str] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(
+        help="Listens to the radio and keeps only the songs.",
+        callback=_options,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,  # Rich's panels would double the time that help takes
+    )
+    for name in commands:
+        module = import_module(f"recorder.cli.{name}")
+        if hasattr(module, "app"):
+            app.add_typer(module.app, name=name)
+        else:
+            app.command()(getattr(module, name))
+    return app
 
 
 def _print_version(asked: bool) -> None:
@@ -58,7 +43,6 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool,
@@ -74,7 +58,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a title may not fit the terminal's encoding
     try:
-        app()
+        make_app([name for name in sys.argv[1:2] if name in COMMANDS] or COMMANDS)()
     except RecorderError as error:
         sys.exit(f"fmrec: {error}")
     except sqlite3.DatabaseError as error:

@@ -14,7 +14,7 @@ from recorder.words import printable
 # Options from glibc's malloc.h, and their values.
 MALLOC = {
     -8: 1,  # M_ARENA_MAX: threads share one heap, as each of several would keep its own peak
-    -3: 4 << 20,  # M_MMAP_THRESHOLD: the analysis's arrays are reused, not mapped afresh each time
+    -3: 8 << 20,  # M_MMAP_THRESHOLD: arrays and FLAC's encoder are reused, not mapped afresh
     -1: 16 << 20,  # M_TRIM_THRESHOLD: the same
 }
 

@@ -63,7 +63,8 @@ def _print(outcome: Outcome) -> None:
     for cut in outcome.cuts:
         span = f"{minutes(cut.start_s):>8} to {minutes(cut.end_s):<8}"
         length = minutes(cut.end_s - cut.start_s) + (" partial" if cut.partial else "")
-        print(f"{span} {length:<13} {printable(str(cut.path or ''))}".rstrip())
+        where = f"a repeat of {cut.better_path}" if cut.better_path else str(cut.path or "")
+        print(f"{span} {length:<13} {printable(where)}".rstrip())
 
 
 def _as_json(file: Path, cut: Cut) -> dict[str, Any]:

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.fft import dct
 
+from recorder.dsp.fourier import dct4
 from recorder.dsp.units import RATE, Floats
-from recorder.dsp.windows import pieces, windows
+from recorder.dsp.windows import Pieces, windows
 
 GRANULE = 1024  # 64 ms: unlike MP3's 13 ms, it resolves the notes that tell chorus from verse
 SPAN, HOP = 6, 2  # granules in a step's spectrum (the paper's 0.39 s), and between steps
@@ -58,6 +58,27 @@ class Structure:
         return Chorus(round(first * STEP_S, 3), round(first * STEP_S + SUMMARY_S, 3))
 
 
+class Semitones:
+    """Reduces 16 kHz mono, block by block, to the power in each semitone."""
+
+    def __init__(self) -> None:
+        self._pieces = Pieces(64 * GRANULE, overlap=GRANULE)
+        self._granules: list[Floats] = []
+
+    def push(self, block: Floats) -> None:
+        self._granules += map(self._bands, self._pieces.push(block))
+
+    def finish(self) -> Floats:
+        """(steps, bands). One granule's power swings with the phase, so several are averaged."""
+        granules = np.concatenate([*self._granules, self._bands(self._pieces.rest())])
+        starts = np.arange(0, len(granules) - SPAN + 1, HOP)
+        return granules[starts[:, None] + np.arange(SPAN)].mean(axis=1)
+
+    @staticmethod
+    def _bands(piece: Floats) -> Floats:
+        return np.add.reduceat(mdct(piece, GRANULE) ** 2, _EDGES, axis=1)[:, :-1]
+
+
 def find_chorus(blocks: Iterable[Floats]) -> Chorus | None:
     """15 s of the chorus of a song in blocks of 16 kHz mono, or None if nothing in it repeats."""
     return find_structure(blocks).chorus()
@@ -65,7 +86,14 @@ def find_chorus(blocks: Iterable[Floats]) -> Chorus | None:
 
 def find_structure(blocks: Iterable[Floats]) -> Structure:
     """What `find_chorus` chooses from."""
-    power = semitone_power(blocks)
+    semitones = Semitones()
+    for block in blocks:
+        semitones.push(block)
+    return structure_of(semitones.finish())
+
+
+def structure_of(power: Floats) -> Structure:
+    """From what `Semitones` gives."""
     total = power.sum(axis=1)
     if len(total) * STEP_S <= SUMMARY_S or not total.any():
         return Structure(np.sqrt(total), [])
@@ -80,19 +108,7 @@ def mdct(samples: Floats, size: int) -> Floats:
     """(granules, size) coefficients under MP3's sine window, `size` samples apart."""
     taper = np.sin(np.pi * (np.arange(2 * size) + 0.5) / (2 * size)).astype(np.float32)
     a, b, c, d = np.split(windows(samples, 2 * size, size) * taper, 4, axis=1)
-    return dct(np.hstack([-c[:, ::-1] - d, a - b[:, ::-1]]), type=4, norm="ortho")
-
-
-def semitone_power(blocks: Iterable[Floats]) -> Floats:
-    """(steps, bands). One granule's power swings with the phase, so several are averaged."""
-    granules = np.concatenate(
-        [
-            np.add.reduceat(mdct(piece, GRANULE) ** 2, _EDGES, axis=1)[:, :-1]
-            for piece in pieces(blocks, 128 * GRANULE, overlap=GRANULE)
-        ]
-    )
-    starts = np.arange(0, len(granules) - SPAN + 1, HOP)
-    return granules[starts[:, None] + np.arange(SPAN)].mean(axis=1)
+    return dct4(np.hstack([-c[:, ::-1] - d, a - b[:, ::-1]]))
 
 
 def whitened(features: Floats) -> Floats:
@@ -104,8 +120,9 @@ def whitened(features: Floats) -> Floats:
 
 def match_threshold(vectors: Floats, share: float) -> float:
     """The squared distance within which `share` of all pairs lie, judged from a sample of them."""
-    one, other = np.random.default_rng(0).integers(len(vectors), size=(2, 20_000))
-    return float(np.quantile(((vectors[one] - vectors[other]) ** 2).sum(axis=1), share))
+    pairs = np.random.default_rng(0).integers(len(vectors), size=(2, 20_000))
+    batches = (vectors[one] - vectors[other] for one, other in np.split(pairs, 10, axis=1))
+    return float(np.quantile([np.vecdot(apart, apart) for apart in batches], share))
 
 
 def find_repeats(vectors: Floats, threshold: float, step_s: float, buffer_s: float) -> list[Repeat]:

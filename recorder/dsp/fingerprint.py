@@ -6,27 +6,14 @@ two sounds are compared in time order, but first the alignment is found: threes 
 that a change of level or of a few percent in speed leaves alone, and equal keys vote for it.
 """
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.fft import rfft
 
-from recorder.dsp.units import RATE, Bools, Floats, Ints, decibels
-from recorder.dsp.windows import pieces, windows
-
-# (peaks, 3) in time order: seconds, semitones above 100 Hz, and dB.
-Peaks = Floats
-
-SIZE, HOP = 1024, 256  # 64 ms resolves harmonics
-LOW, HIGH = 10, 250  # bins: from above mains hum to 3.9 kHz, which every radio passes
-REACH_WINDOWS, REACH_BINS = 8, 6  # a peak is the highest point this far around
-PIECE_WINDOWS = 512
-PEAKS_PER_S = 14  # the loudest, which are the ones that hiss and codecs spare
-FAINTEST_DB = -115  # the rounding of 16 bits
-NOISE_BINS = slice(190, 450)  # 3 to 7 kHz, where hiss is the first to fill the music's gaps
+from recorder.dsp.peaks import HOP, PEAKS_PER_S, Peaks, ranks
+from recorder.dsp.units import RATE, Bools, Floats, Ints
 
 PARTNERS = 24  # of the peaks that follow an anchor, those that may share its keys
 NEAREST_S, FARTHEST_S = 0.04, 1.5
@@ -62,42 +49,6 @@ class Alignment:
 
     def inverse(self) -> "Alignment":
         return Alignment(1 / self.speed, -self.offset_s / self.speed, -self.semitones)
-
-
-def fingerprint(blocks: Iterable[Floats]) -> tuple[Peaks, Floats]:
-    """The peaks of 16 kHz mono, and for `clarity_db`, the treble's power in each window."""
-    found: list[Floats] = [np.empty((0, 3))]
-    treble: list[Floats] = [np.empty(0)]
-    taper = (np.hanning(SIZE) / SIZE).astype(np.float32)
-    overlap = 2 * REACH_WINDOWS * HOP + SIZE - HOP
-    for number, piece in enumerate(pieces(blocks, PIECE_WINDOWS * HOP, overlap=overlap)):
-        if len(piece) > overlap + HOP:
-            power = np.square(np.abs(rfft(windows(piece, SIZE, HOP) * taper, overwrite_x=True)))
-            treble.append(power[: -2 * REACH_WINDOWS, NOISE_BINS].sum(axis=1))
-            peaks = _summits(power[:, LOW - REACH_BINS : HIGH + REACH_BINS])
-            peaks[:, 0] += number * PIECE_WINDOWS * HOP / RATE
-            found.append(peaks)
-    peaks = np.concatenate(found)
-    peaks = peaks[np.argsort(peaks[:, 0], kind="stable")]
-    return peaks[ranks(peaks) < PEAKS_PER_S], np.concatenate(treble)
-
-
-def clarity_db(treble: Floats, start_s: float, end_s: float) -> float:
-    """How far the treble falls between notes. Hiss and distortion lessen it; tone and level don't.
-
-    It depends on the music, so it only ranks copies of one recording.
-    """
-    part = treble[round(start_s * RATE / HOP) : round(end_s * RATE / HOP)]
-    part = part[part > 0]  # a drop-out is no merit
-    if not len(part):
-        return 0.0
-    quiet, loud = np.log10(np.percentile(part, [3, 80]))
-    return float(10 * (loud - quiet))
-
-
-def between(peaks: Peaks, start_s: float, end_s: float) -> Peaks:
-    first, last = np.searchsorted(peaks[:, 0], [start_s, end_s])
-    return peaks[first:last]
 
 
 def keys(peaks: Peaks, *, anchors_per_s: int = PEAKS_PER_S, asking: bool = False) -> Keys:
@@ -165,46 +116,6 @@ def shared(peaks: Peaks, others: Peaks, alignment: Alignment) -> Bools:
     in_time = np.abs(others[near, 0] - time_s) < CLOSE_S
     in_tune = np.abs(others[near, 1] - peaks[:, 1:2] - alignment.semitones) < CLOSE_SEMITONES
     return (in_time & in_tune).any(axis=1)
-
-
-def _summits(power: Floats) -> Peaks:
-    """Local maxima of (windows, bins), placed between windows and bins by parabolas."""
-    highest = _running_max(_running_max(power, REACH_WINDOWS).T, REACH_BINS).T
-    inner = power[REACH_WINDOWS:-REACH_WINDOWS, REACH_BINS:-REACH_BINS]
-    row, column = np.nonzero((inner == highest) & (inner > 10 ** (FAINTEST_DB / 10)))
-    row, column = row + REACH_WINDOWS, column + REACH_BINS
-    level = decibels(power[row, column])
-
-    def vertex(before: Floats, after: Floats) -> Floats:
-        left, right = level - decibels(before), level - decibels(after)
-        return (left - right) / (2 * (left + right) + 1e-6)
-
-    window = row + vertex(power[row - 1, column], power[row + 1, column])
-    bin = column + vertex(power[row, column - 1], power[row, column + 1]) + LOW - REACH_BINS
-    pitch = 12 * np.log2(bin * RATE / SIZE / 100)
-    # Music loses some 4 dB an octave. Giving that back spreads the peaks over the spectrum.
-    return np.column_stack([(window * HOP + SIZE / 2) / RATE, pitch, level + pitch / 3])
-
-
-def _running_max(values: Floats, reach: int) -> Floats:
-    """Along the first axis, which loses `reach` at each end."""
-    width = 1
-    while step := min(width, 2 * reach + 1 - width):
-        values, width = np.maximum(values[:-step], values[step:]), width + step
-    return values
-
-
-def ranks(peaks: Peaks) -> Ints:
-    """How many peaks within half a second of each are louder."""
-    time_s, level = peaks[:, 0].copy(), peaks[:, 2].copy()
-    ranks = np.zeros(len(peaks), np.int64)
-    for apart in range(1, len(peaks)):
-        if not (near := time_s[apart:] - time_s[:-apart] < 0.5).any():
-            break
-        louder = level[apart:] > level[:-apart]
-        ranks[:-apart] += near & louder
-        ranks[apart:] += near & ~louder
-    return ranks
 
 
 def _fullest(offsets_s: Floats) -> Bools:

@@ -1,8 +1,8 @@
 """Integrated loudness after ITU-R BS.1770, on which ReplayGain 2 is based."""
 
 import numpy as np
-from scipy.fft import rfft, rfftfreq
 
+from recorder.dsp.fourier import rfft
 from recorder.dsp.units import FULL_SCALE, Floats, Ints, decibels
 
 STEP_S = 0.1
@@ -24,9 +24,9 @@ class Meter:
         self._step = round(rate * STEP_S)
         self._held: Floats = np.empty((0, channels), np.float32)
         self._powers: list[Floats] = [np.empty(0)]
-        z = np.exp(2j * np.pi * np.minimum(rfftfreq(self._step, 1 / rate) / 48_000, 0.5))
+        z = np.exp(2j * np.pi * np.minimum(np.fft.rfftfreq(self._step, 1 / rate) / 48_000, 0.5))
         gain = np.prod([np.polyval(b, z) / np.polyval(a, z) for b, a in _FILTERS], axis=0)
-        self._weights = (2 * np.abs(gain / self._step) ** 2).astype(np.float32)
+        self._weights = (2 * np.abs(gain) ** 2).astype(np.float32)
 
     def push(self, block: Ints) -> None:
         """16-bit (samples, channels), of any length."""
@@ -36,7 +36,7 @@ class Meter:
         whole = len(samples) - len(samples) % self._step
         self._held = samples[whole:]
         if whole:
-            spectra = rfft(samples[:whole].T.reshape(samples.shape[1], -1, self._step))
+            spectra = rfft(samples[:whole].T.copy().reshape(samples.shape[1], -1, self._step))
             self._powers.append((np.square(np.abs(spectra)) @ self._weights).sum(axis=0))
 
     def lufs(self) -> float | None:

@@ -6,10 +6,11 @@ frequency. Only the true pitch scores well in both.
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
-from scipy.fft import dct, rfft
 
+from recorder.dsp.fourier import padded, rfft
 from recorder.dsp.units import RATE, Bools, Floats
 from recorder.dsp.windows import at_rate, pieces, windows
 
@@ -80,7 +81,7 @@ def time_correlation(tapered: Floats) -> Floats:
 
 def spectrum_correlation(tapered: Floats, fft: int = FFT) -> Floats:
     """Normalised autocorrelation of the log spectrum above its mean, as (windows, shifts)."""
-    level = np.abs(rfft(tapered, fft))
+    level = np.abs(rfft(padded(tapered, fft)))
     np.maximum(level, DEPTH * level.max(axis=1, keepdims=True) + _TINY, out=level)
     np.log(level, out=level)
     level -= level.mean(axis=1, keepdims=True)
@@ -90,9 +91,9 @@ def spectrum_correlation(tapered: Floats, fft: int = FFT) -> Floats:
 def _correlation(rows: Floats, lags: int) -> Floats:
     """Each lag's sum of products, over the size of the two parts that overlapped."""
     size = 32 * -(-(rows.shape[1] + lags) // 32)  # quick to transform, and no lag wraps round
-    power = np.abs(rfft(rows, size))
+    power = np.abs(rfft(padded(rows, size)))
     power *= power
-    products = dct(power, type=1, norm="forward", overwrite_x=True)[:, :lags]
+    products = power @ _cosines(size, lags)
     # Each further lag loses one value from the end of one part and one from the start of the other.
     # Lags run down the rows here, so that the running sum takes all the windows at once.
     parts = np.empty((lags, 2, len(rows)), rows.dtype)
@@ -104,6 +105,14 @@ def _correlation(rows: Floats, lags: int) -> Floats:
     # Where one part is all but empty, rounding errors would pass for a match.
     sizes = np.sqrt(np.maximum(parts, 1e-4 * energy + _TINY, out=parts), out=parts)
     return products / (sizes[:, 0] * sizes[:, 1]).T
+
+
+@cache
+def _cosines(size: int, lags: int) -> Floats:
+    """From the power of `rfft`'s bins to the first lags, which is quicker than the inverse."""
+    waves = size * np.cos(2 * np.pi / size * np.outer(np.arange(size // 2 + 1), np.arange(lags)))
+    waves[1:-1] *= 2
+    return waves.astype(np.float32)
 
 
 def _best_peak(in_time: Floats, in_frequency: Floats) -> tuple[Floats, Bools]:

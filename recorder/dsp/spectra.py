@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.fft import rfft
 
+from recorder.dsp.fourier import rfft
 from recorder.dsp.units import RATE, WINDOW, WINDOWS, Floats
 
 MEL_BANDS = 30
@@ -48,7 +48,7 @@ def _banded(matrix: Floats) -> Callable[[Floats], Floats]:
 def _taper(size: int) -> Floats:
     """Scaled so that a window's bins sum to its mean square."""
     taper = np.hanning(size)
-    return (taper * np.sqrt(2 / size / np.sum(taper**2))).astype(np.float32)
+    return (taper * np.sqrt(2 * size / np.sum(taper**2))).astype(np.float32)
 
 
 # From above mains hum to below the edge of the resampler's filter.
@@ -65,7 +65,7 @@ def _power(samples: Floats, size: int, bins: int) -> Floats:
     windows = sliding_window_view(centred, size)[::WINDOW]
     magnitude = np.empty((len(windows), bins), np.float32)
     for at in range(0, len(windows), _AT_ONCE):
-        spectrum = rfft(windows[at : at + _AT_ONCE] * _TAPERS[size], overwrite_x=True)
+        spectrum = rfft(windows[at : at + _AT_ONCE] * _TAPERS[size])
         np.abs(spectrum[:, :bins], out=magnitude[at : at + _AT_ONCE])
     return np.square(magnitude, out=magnitude).reshape(-1, WINDOWS, bins)
 

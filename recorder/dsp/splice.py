@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.fft import irfft, next_fast_len, rfft
+from numpy.fft import irfft, rfft
 
 from recorder.dsp.units import Floats
 
@@ -48,7 +48,7 @@ def lies_under(sound: Floats, other: Floats, rate: int, slack: int) -> bool:
     between the voice's harmonics decide.
     """
     size, scores = round(PIECE_S * rate), []
-    taper, padded = np.hanning(size), next_fast_len(size + 2 * slack, real=True)
+    taper, padded = np.hanning(size), _quick_size(size + 2 * slack)
     for at in range(0, len(sound) - size + 1, size // 2):
         around = other[at : at + size + 2 * slack]
         cross = rfft(around * np.hanning(len(around)), padded)
@@ -66,7 +66,7 @@ def cross_fade(leaving: Floats, coming: Floats) -> Floats:
 
 def _fit(piece: Floats, around: Floats, start: int) -> Splice:
     piece, around = piece - piece.mean(axis=0), around - around.mean(axis=0)
-    size = next_fast_len(len(around), real=True)
+    size = _quick_size(len(around))
     products = irfft(rfft(around, size, axis=0) * rfft(piece, size, axis=0).conj(), size, axis=0)
     products = products[: len(around) - len(piece) + 1]
     lag = int(np.abs(products).sum(axis=1).argmax())
@@ -75,3 +75,7 @@ def _fit(piece: Floats, around: Floats, start: int) -> Splice:
     gains = np.sign(products[lag]) * np.sqrt(energy / (others + 1e-9))
     likeness = float(gains @ products[lag] / (energy.sum() + 1e-9))
     return Splice(start + len(piece) // 2, lag, gains, likeness)
+
+
+def _quick_size(least: int) -> int:
+    return 1 << (least - 1).bit_length()

@@ -29,20 +29,35 @@ def runs(flags: Bools) -> Ints:
     return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
 
-def pieces(blocks: Iterable[Floats], size: int, *, overlap: int = 0) -> Iterator[Floats]:
-    """`blocks` of any length, regrouped into pieces that start `size` samples apart.
+class Pieces:
+    """Regroups blocks of any length into pieces that start `size` samples apart.
 
-    Each piece runs `overlap` samples into the next. The last is whatever remains, even nothing.
+    Each piece runs `overlap` samples into the next.
     """
-    held: list[Floats] = [np.empty(0, np.float32)]
-    count = 0
+
+    def __init__(self, size: int, *, overlap: int = 0) -> None:
+        self._size, self._overlap = size, overlap
+        self._held: list[Floats] = [np.empty(0, np.float32)]
+        self._count = 0
+
+    def push(self, block: Floats) -> list[Floats]:
+        self._held.append(block)
+        self._count += len(block)
+        if self._count < self._size + self._overlap:
+            return []
+        samples = self.rest()
+        whole = list(windows(samples, self._size + self._overlap, self._size))
+        self._held = [samples[len(whole) * self._size :]]
+        self._count = len(self._held[0])
+        return whole
+
+    def rest(self) -> Floats:
+        return np.concatenate(self._held)
+
+
+def pieces(blocks: Iterable[Floats], size: int, *, overlap: int = 0) -> Iterator[Floats]:
+    """All the `Pieces` of `blocks`. The last is whatever remains, even nothing."""
+    regrouped = Pieces(size, overlap=overlap)
     for block in blocks:
-        held.append(block)
-        count += len(block)
-        if count >= size + overlap:
-            samples = np.concatenate(held)
-            whole = windows(samples, size + overlap, size)
-            yield from whole
-            held = [samples[len(whole) * size :]]
-            count = len(held[0])
-    yield np.concatenate(held)
+        yield from regrouped.push(block)
+    yield regrouped.rest()

@@ -25,6 +25,7 @@ from recorder.repeats import (
     todo,
     trimming,
 )
+from recorder.repeats.hearing import Heard
 from recorder.repeats.mending import Copy
 from recorder.settings.schema import Settings
 
@@ -41,7 +42,7 @@ def settle(
     library: Library,
     settings: Settings,
     beat: todo.Beat = lambda: None,
-    heard: Mapping[Place, prints.Heard] | None = None,
+    heard: Mapping[Place, Heard] | None = None,
 ) -> None:
     """Do all that is waiting. What the disk refuses is left for next time, and holds nothing up.
 
@@ -68,7 +69,7 @@ class _Curator:
     library: Library
     settings: Settings
     beat: todo.Beat
-    heard: Mapping[Place, prints.Heard]
+    heard: Mapping[Place, Heard]
 
     def work(self) -> None:
         replaced.expire(self.library, time.time())

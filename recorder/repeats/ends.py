@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from recorder.dsp.fingerprint import Alignment, between, shared
+from recorder.dsp.fingerprint import Alignment, shared
+from recorder.dsp.peaks import between
 from recorder.dsp.splice import lies_under
 from recorder.dsp.units import RATE, Floats
 from recorder.dsp.windows import at_rate

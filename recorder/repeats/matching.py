@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from recorder.dsp import fingerprint
-from recorder.dsp.fingerprint import Alignment, Peaks, between, shared
+from recorder.dsp.fingerprint import Alignment, shared
+from recorder.dsp.peaks import Peaks, between, ranks
 from recorder.library import log, mend
 from recorder.library.library import Library
 from recorder.repeats import prints
@@ -106,7 +107,7 @@ def find(library: Library, peaks: Peaks) -> list[Found]:
 
 
 def _share(peaks: Peaks, others: Peaks, lines: list[Alignment]) -> float:
-    loud = peaks[fingerprint.ranks(peaks) < LOUD_PER_S]
+    loud = peaks[ranks(peaks) < LOUD_PER_S]
     if len(loud) < MIN_PEAKS:
         return 0.0
     hits = np.array([shared(loud, others, line) for line in lines])

@@ -5,18 +5,17 @@ import sqlite3
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 
-from recorder.capture.mono import Downmix
 from recorder.dsp import fingerprint
-from recorder.dsp.fingerprint import Peaks
-from recorder.dsp.loudness import Meter
-from recorder.dsp.units import Floats
+from recorder.dsp.peaks import PEAKS_PER_S, Peaks, between, clarity_db
+from recorder.dsp.units import Pcm
 from recorder.library import log, mend, sound, takes
 from recorder.library.library import Library
 from recorder.library.takes import Take
+from recorder.repeats.hearing import Heard, hear
 from recorder.repeats.todo import Beat
 
 Kind = Literal["airing", "ident", "blocked"]
@@ -50,15 +49,7 @@ class Print:
 
     @property
     def body(self) -> Peaks:
-        return fingerprint.between(self.peaks, 0, self.length_s)
-
-
-class Heard(NamedTuple):
-    """What one pass over a song's own sound gives."""
-
-    peaks: Peaks
-    treble: Floats
-    meter: Meter
+        return between(self.peaks, 0, self.length_s)
 
 
 def take_of(library: Library, entry: log.Entry) -> Take:
@@ -75,22 +66,15 @@ def measure(library: Library, entry: log.Entry, beat: Beat, heard: Heard | None 
     take, joins = take_of(library, entry), mend.joins(entry)
     first, last = mend.file_span(entry)
 
-    def mono(start: int, end: int, meter: Meter | None = None) -> Iterator[Floats]:
-        downmix = Downmix(take.rate, take.channels, keep_hum=True)  # hum lies below the peaks
+    def read(start: int, end: int) -> Iterator[Pcm]:
         for block in sound.song_sound(library, take, entry, start, end):
             beat()
-            if meter:
-                meter.push(block)
-            yield downmix.push(block)
-        yield downmix.finish()
+            yield block
 
     def around(start: int, end: int) -> Peaks:
-        peaks = fingerprint.fingerprint(mono(start, end))[0]
-        return peaks + np.array([(start - first) / take.rate, 0, 0])
+        return hear(take, read(start, end)).peaks + np.array([(start - first) / take.rate, 0, 0])
 
-    if heard is None:
-        meter = Meter(take.rate, take.channels)
-        heard = Heard(*fingerprint.fingerprint(mono(first, last, meter)), meter)
+    heard = heard or hear(take, read(first, last))
     parts, reach = [heard.peaks], take.sample(AROUND_S)
     for low, high in sound.available(library, take, first - reach, last + reach):
         if low < first <= high and "start" not in joins:
@@ -99,9 +83,9 @@ def measure(library: Library, entry: log.Entry, beat: Beat, heard: Heard | None 
             parts.append(around(last, high))
     length_s = (last - first) / take.rate
     # Of the middle only, which every whole copy has.
-    clarity_db = fingerprint.clarity_db(heard.treble, length_s / 4, length_s * 3 / 4)
+    clarity = clarity_db(heard.treble, length_s / 4, length_s * 3 / 4)
     where = (entry.id, entry.station, entry.started_at, first, last, length_s)
-    figures = (clarity_db, heard.meter.lufs(), heard.meter.peak)
+    figures = (clarity, heard.meter.lufs(), heard.meter.peak)
     return Print("airing", *where, np.concatenate(parts), *figures)
 
 
@@ -159,7 +143,7 @@ def select(library: Library, clauses: str, values: Sequence[Any] = ()) -> list[P
 
 def candidates(library: Library, peaks: Peaks) -> list[Print]:
     """The indexed prints that share most keys with `peaks`. Sharing some proves nothing yet."""
-    for anchors_per_s in (fingerprint.PEAKS_PER_S, INDEXED_PER_S, 2, 1):
+    for anchors_per_s in (PEAKS_PER_S, INDEXED_PER_S, 2, 1):
         keys = np.unique(fingerprint.keys(peaks, anchors_per_s=anchors_per_s, asking=True).key)
         if len(keys) <= MAX_ASKED:
             break

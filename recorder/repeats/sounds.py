@@ -6,7 +6,8 @@ from itertools import combinations
 import numpy as np
 
 from recorder.dsp import fingerprint
-from recorder.dsp.fingerprint import Keys, Peaks, between, shared
+from recorder.dsp.fingerprint import Keys, shared
+from recorder.dsp.peaks import Peaks, between
 from recorder.errors import RecorderError
 from recorder.library import log, mend
 from recorder.library.library import Library

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from recorder.dsp import fingerprint
+from recorder.dsp.peaks import between
 from recorder.dsp.units import decibels
 from recorder.dsp.windows import runs, windows
 from recorder.library import log, mend, takes, traces
@@ -89,7 +90,7 @@ def _depths_s(song: Print, unwanted: list[Print]) -> dict[str, float]:
 def _belongs(sound: Print, song: Print) -> bool:
     """A sound that comes again in the middle is the song's own, which a trailer has borrowed."""
     edge_s = min(sounds.INSIDE_S, MOST * song.length_s)
-    middle = fingerprint.between(song.peaks, edge_s, song.length_s - edge_s)
+    middle = between(song.peaks, edge_s, song.length_s - edge_s)
     return bool(sounds.places(sound, middle, fingerprint.keys(middle, asking=True)))
 
 

@@ -3,15 +3,13 @@
 import logging
 from collections.abc import Sequence
 
-from recorder.capture.mono import Downmix
-from recorder.dsp.chorus import find_chorus
 from recorder.errors import RecorderError
 from recorder.library import edits, log, undo
 from recorder.library.journal import Edit
 from recorder.library.library import STORAGE_ERRORS, Library, explain
 from recorder.library.sound import read_sound
 from recorder.repeats import curator
-from recorder.service.archive import CHORUS_SEARCH_S
+from recorder.repeats.hearing import CHORUS_SEARCH_S, hear
 from recorder.settings.schema import Settings
 
 logger = logging.getLogger(__name__)
@@ -44,6 +42,5 @@ def _find_chorus(library: Library, entry_id: int) -> None:
         return
     end = min(song.end_sample, song.start_sample + take.sample(CHORUS_SEARCH_S))
     blocks = read_sound(library, take, song.start_sample, end)
-    if chorus := find_chorus(map(Downmix(take.rate, take.channels).push, blocks)):
-        start_s, end_s = round(chorus.start_s, 2), round(chorus.end_s, 2)
-        log.update(library, entry_id, chorus_start_s=start_s, chorus_end_s=end_s)
+    if columns := hear(take, blocks).chorus_columns():
+        log.update(library, entry_id, **columns)

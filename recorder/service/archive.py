@@ -9,20 +9,14 @@ from datetime import datetime
 from itertools import groupby
 from typing import Any
 
-import numpy as np
-
-from recorder.capture.mono import Downmix
-from recorder.dsp.chorus import find_chorus
-from recorder.dsp.fingerprint import fingerprint
-from recorder.dsp.loudness import Meter
-from recorder.dsp.units import RATE, Floats, Pcm
+from recorder.dsp.units import Pcm
 from recorder.library import disk, log, songs, takes, traces, undo
 from recorder.library.gaps import gaps_within
 from recorder.library.library import Library
 from recorder.library.takes import Take
 from recorder.library.tape import SoundGoneError, read_tape
 from recorder.repeats import curator, playlists, todo
-from recorder.repeats.prints import Heard
+from recorder.repeats.hearing import Heard, Hearing
 from recorder.repeats.trimming import IDENT
 from recorder.service.listener import Decision
 from recorder.service.stop import Stop
@@ -30,9 +24,6 @@ from recorder.settings.schema import Settings
 from recorder.words import minutes
 
 logger = logging.getLogger(__name__)
-
-# A chorus comes round well within this, and the search grows with the square of the length.
-CHORUS_SEARCH_S = 480
 
 
 class _Postponed(Exception):
@@ -65,16 +56,13 @@ class Archive:
         name = songs.song_name(take.station, started_at, self.settings.format)
         try:
             with songs.new_file(library, take, name) as file:
-                mono: list[Floats] = []
-                meter, heard = Meter(take.rate, take.channels), {}
-                blocks = self._blocks(library, take, decision, mono, meter)
+                hearing, heard = Hearing(take), {}
+                blocks = self._blocks(library, take, decision, hearing)
                 size = songs.write_song(library.root / file, take, blocks)
                 columns = _song_columns(library, take, decision)
                 if not self.stop.pressing:  # the seconds that are left are for the songs
-                    if sum(map(len, mono)) < CHORUS_SEARCH_S * RATE:  # so it is the whole song
-                        measured = fingerprint(block.astype(np.float32) for block in mono)
-                        heard[take.id, decision.start, decision.end] = Heard(*measured, meter)
-                    columns |= _chorus_columns(mono)
+                    heard[take.id, decision.start, decision.end] = whole = hearing.finish()
+                    columns |= whole.chorus_columns()
                 with library.transaction():
                     entry_id = _add(library, take, decision, file=file, bytes=size, **columns)
                     log.update(library, entry_id, song_id=entry_id, plays=1)
@@ -83,7 +71,12 @@ class Archive:
             logger.error("A song was lost: its tape was deleted or damaged before it was saved.")
             self._reject(library, take, decision, "tape lost")
             return
-        self.curate(library, heard)
+        try:
+            self.curate(library, heard)
+        finally:  # the song is saved even if a stop cuts that short
+            self._report(library, entry_id)
+
+    def _report(self, library: Library, entry_id: int) -> None:
         if song := log.get(library, entry_id):
             length = minutes(song.duration_s) + (", partial" if song.partial else "")
             if song.status == "rejected":
@@ -127,17 +120,14 @@ class Archive:
         disk.drop_traces(library, time.time() - max(tape.keep_hours, tape.margin_days * 24) * 3600)
 
     def _blocks(
-        self, library: Library, take: Take, decision: Decision, mono: list[Floats], meter: Meter
+        self, library: Library, take: Take, decision: Decision, hearing: Hearing
     ) -> Iterator[Pcm]:
-        """A song's samples. Its opening is left in `mono`, which spares reading the tape twice."""
-        downmix = Downmix(take.rate, take.channels)
+        """A song's samples. They are heard on the way, which spares reading the tape twice."""
         for block in read_tape(library.root, take, decision.start, decision.end):
             self.beat()
-            if sum(map(len, mono)) < CHORUS_SEARCH_S * RATE and not self.stop.pressing:
-                mono.append(downmix.push(block).astype(np.float16))
-                meter.push(block)
+            if not self.stop.pressing:
+                hearing.push(block)
             yield block
-        mono.append(downmix.finish())
 
     def _logged_before(self, library: Library, take: Take, decision: Decision) -> log.Entry | None:
         """The same cut of the same file, unless its song has to be written again."""
@@ -179,17 +169,6 @@ def _song_columns(library: Library, take: Take, decision: Decision) -> dict[str,
         "end_edge": stretch.end_edge,
         "confidence": None if stretch.confidence is None else round(float(stretch.confidence), 3),
     }
-
-
-def _chorus_columns(mono: list[Floats]) -> dict[str, float]:
-    """Empties `mono` as it goes, so that the search can use that memory."""
-    try:
-        chorus = find_chorus(mono.pop(0).astype(np.float32) for _ in range(len(mono)))
-    except np.linalg.LinAlgError:  # no sound is so odd that its song should be lost for this
-        return {}
-    if chorus is None:
-        return {}
-    return {"chorus_start_s": round(chorus.start_s, 2), "chorus_end_s": round(chorus.end_s, 2)}
 
 
 def _add(library: Library, take: Take, decision: Decision, **columns: Any) -> int:

@@ -13,8 +13,9 @@ from recorder.service.analysis import Analyser
 from recorder.service.tracer import Tracer
 from recorder.stretch import Stretch
 
-# Analysis costs far less in batches than frame by frame. A display can wait only so long.
-BATCH_S, WATCHED_BATCH_S = 16, 2
+# Analysis takes less time in longer batches, and more memory. A display can wait only so long,
+# and saving songs needs memory too.
+WATCHED_BATCH_S, TRACED_BATCH_S, BATCH_S = 2, 4, 16
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Listener:
         self._downmix = Downmix(rate, channels)
         self._tracer = Tracer() if traced else None
         self._rate, self._start, self._end = rate, start, start
-        self._batch = (WATCHED_BATCH_S if watched else BATCH_S) * rate
+        self._batch = rate * (WATCHED_BATCH_S if watched else TRACED_BATCH_S if traced else BATCH_S)
         self._held: list[Pcm] = [np.empty((0, channels), np.int16)]
         self._waiting: deque[Stretch] = deque()  # decided, but not yet measured to their end
 

@@ -13,6 +13,7 @@ from recorder.classify.model import Model
 from recorder.errors import RecorderError
 from recorder.library import log
 from recorder.library.library import Library
+from recorder.repeats import playlists
 from recorder.service.listener import Decision, Listener
 from recorder.service.pipeline import record
 from recorder.service.recovery import file_origin, recover
@@ -34,6 +35,7 @@ class Cut:
     partial: bool
     confidence: float | None
     path: Path | None = None
+    better_path: Path | None = None  # the copy that is kept instead of this airing
 
 
 @dataclass
@@ -112,8 +114,10 @@ class _Splitter:
         with Library(root, create=False) as library:
             for song in filter(None, (log.get(library, entry_id) for entry_id in self._saved)):
                 start_s, end_s = song.start_sample / self._rate, song.end_sample / self._rate
+                copy = None if song.path else playlists.copy_of(library, song)
+                stored = song.path, copy.path if copy else None
                 self.outcome.cuts.append(
-                    Cut(start_s, end_s, song.partial, song.confidence, song.path)
+                    Cut(start_s, end_s, song.partial, song.confidence, *stored)
                 )
 
     def _show(self, event: Happening) -> None:

@@ -105,4 +105,4 @@ def test_quick_commands_import_nothing_heavy(studio, command):
     loaded = set(result.stderr.split())
     assert result.stdout
     assert "typer" in loaded
-    assert not loaded & {"numpy", "av", "fastapi", "scipy"}
+    assert not loaded & {"numpy", "av", "fastapi", "scipy", "pydantic", "markdown_it"}

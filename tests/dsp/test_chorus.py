@@ -2,8 +2,10 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from scipy.fft import dct
 
 from recorder.dsp.chorus import Repeat, find_chorus, find_repeats, mdct
+from recorder.dsp.fourier import dct4
 from recorder.dsp.units import RATE
 from tests.sounds import noise, song, tune
 
@@ -46,6 +48,11 @@ def test_the_buffer_carries_a_repeat_over_fewer_misses_than_it_holds(misses, exp
     vectors[30:] = vectors[:20]
     vectors[8 : 8 + misses] *= -1
     assert find_repeats(vectors, threshold=0.5, step_s=1, buffer_s=3) == expected
+
+
+def test_the_dct_is_scipys():
+    values = np.random.default_rng(0).standard_normal((3, 64), np.float32)
+    assert dct4(values) == pytest.approx(dct(values, type=4, norm="ortho"), abs=1e-5)
 
 
 def test_the_mdct_keeps_the_energy_of_the_sound():

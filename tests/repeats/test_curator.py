@@ -101,6 +101,7 @@ def test_splitting_a_file_with_repeats_twice_adds_nothing(studio):
     assert [cut["path"] for cut in cuts if cut["path"]] == [str(kept.path)]
     assert (len(cuts), kept.plays) == (2, 2)
     assert split() == (cuts, rows)
+    assert f"a repeat of {kept.path}" in studio.invoke("split", path).stdout
 
 
 def test_splitting_again_adds_nothing_when_an_ident_was_trimmed(studio):

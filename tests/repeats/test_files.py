@@ -10,7 +10,7 @@ from mediafile import MediaFile
 from typer.testing import CliRunner
 
 from recorder.capture.file import read_mono
-from recorder.cli.main import app
+from recorder.cli.main import make_app
 from recorder.errors import RecorderError
 from recorder.library import takes
 from recorder.library.sound import read_sound
@@ -21,7 +21,7 @@ from tests.repeats.air import RATE, song
 
 def export(radio, *words):
     words = ["export", *words, "--json", "--library", radio.library.root]
-    result = CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)
+    result = CliRunner().invoke(make_app(), list(map(str, words)), catch_exceptions=False)
     return [each["path"] for each in json.loads(result.stdout)]
 
 

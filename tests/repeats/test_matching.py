@@ -6,8 +6,8 @@ import soundfile
 import soxr
 from typer.testing import CliRunner
 
-from recorder.cli.main import app
-from recorder.dsp.fingerprint import fingerprint
+from recorder.cli.main import make_app
+from recorder.dsp.peaks import find_peaks
 from recorder.errors import RecorderError
 from recorder.repeats import matching
 from tests import programmes
@@ -16,7 +16,7 @@ from tests.repeats.air import RATE, song
 
 def find(radio, path):
     words = ["find", str(path), "--json", "--library", str(radio.library.root)]
-    return json.loads(CliRunner().invoke(app, words, catch_exceptions=False).stdout)
+    return json.loads(CliRunner().invoke(make_app(), words, catch_exceptions=False).stdout)
 
 
 def test_airings_share_a_song_whatever_their_speed_level_hiss_and_station(radio):
@@ -69,7 +69,7 @@ def test_find_places_a_fast_hissy_excerpt_and_knows_no_stranger(radio, tmp_path)
 @pytest.mark.parametrize("level", [0, 0.1])
 def test_silence_and_scraps_are_nothing(radio, seconds, level):
     samples = level * np.random.default_rng(0).standard_normal(round(seconds * RATE), np.float32)
-    assert matching.find(radio.library, fingerprint([samples])[0]) == []
+    assert matching.find(radio.library, find_peaks([samples])) == []
 
 
 def test_find_names_a_file_that_is_not_audio(radio, tmp_path):
