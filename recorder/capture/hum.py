@@ -47,15 +47,16 @@ class HumFilter:
         # Every harmonic repeats each hop, so a window's halves can be added before the transform.
         amplitudes = rfft(np.add(first, second, out=first))[:, _BINS] * (4 * HOP / SIZE)
         limits = self._follow(amplitudes, powers)
-        hums = np.zeros((count + 1, HOP), np.float32)
-        hums[0] = self._overlap
+        cleaned = hops[:-1].copy()
+        cleaned[0] -= self._overlap
+        self._overlap = np.zeros(HOP, np.float32)
         if limits.any():
             cycles = _rebuild(amplitudes, limits)
-            hums[1:] = cycles * _WINDOW[HOP:]
-            hums[:-1] += cycles * _WINDOW[:HOP]
-        self._overlap = hums[-1]
+            cleaned[1:] -= cycles[:-1] * _WINDOW[HOP:]
+            cleaned -= cycles * _WINDOW[:HOP]
+            self._overlap = cycles[-1] * _WINDOW[HOP:]
         skip, self._skip = self._skip, 0
-        return (held[: count * HOP] - hums[:-1].ravel())[skip:]
+        return cleaned.ravel()[skip:]
 
     def finish(self) -> Floats:
         left = len(self._held) - self._skip

@@ -31,10 +31,10 @@ class Wiring:
     def update(self, samples: Pcm, duration_s: float) -> None:
         if len(self.dead) == 1 or not len(samples):
             return
-        some = samples[::STRIDE].T.astype(np.float64, order="C")
-        some -= some.mean(axis=1, keepdims=True)
+        some = samples[::STRIDE].T.astype(np.float32, order="C")
+        some -= some.sum(axis=1, keepdims=True) / some.shape[1]
         self._covariance *= np.exp(-duration_s / MEMORY_S)
-        self._covariance += some @ some.T
+        self._covariance += np.vecdot(some[:, None], some)
         power = self._covariance.diagonal() + 1.0
         level_db = 10 * np.log10(power / power.max())
         self.dead = level_db < np.where(self.dead, ALIVE_DB, DEAD_DB)
@@ -109,7 +109,7 @@ class Downmix:
 
     def _centre(self, mono: Floats) -> Floats:
         """Take off a steady offset. A high-pass filter would ring on into digital silence."""
-        self._means.append(float(mono.mean()))
+        self._means.append(float(mono.sum()) / len(mono))
         means = sorted(self._means)
         offset = means[len(means) // 2] if means[0] * means[-1] > 0 else 0.0
         before, self._offset = self._offset, offset

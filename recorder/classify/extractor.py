@@ -5,7 +5,7 @@ import numpy as np
 from recorder.dsp.features import LEAD_IN, REACH, Measures, measure, summarise
 from recorder.dsp.units import FRAME, Floats
 
-BATCH = 32  # frames measured at once; more would fall out of the CPU's cache
+BATCH = 32  # about this many frames are measured at once; more would fall out of the CPU's cache
 
 
 class Framer:
@@ -32,8 +32,9 @@ class Extractor:
 
     def push(self, samples: Floats, *, last: bool = False) -> tuple[Floats, Measures] | None:
         """`samples` is whole frames. Gives the features and measures of those now complete."""
-        for at in range(0, len(samples), BATCH * FRAME):
-            self._measure(samples[at : at + BATCH * FRAME])
+        if len(frames := samples.reshape(-1, FRAME)):
+            for batch in np.array_split(frames, max(round(len(frames) / BATCH), 1)):
+                self._measure(batch.ravel())
         if not self._held:
             return None
         if last:
