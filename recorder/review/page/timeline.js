@@ -4,7 +4,7 @@ import { h, icon } from "./dom.js";
 import { clock, minutes, startOf, titleOf } from "./words.js";
 
 const HOUR_S = 3600;
-export const KINDS = {
+const KINDS = {
   song: "Song",
   repeat: "Repeat",
   talk: "Talk",
