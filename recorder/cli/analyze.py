@@ -68,7 +68,7 @@ def start(file: File, as_json: Json = False, plot: Plot = None) -> None:
 
 @app.command()
 def pitch(file: File, as_json: Json = False, plot: Plot = None) -> None:
-    """The pitch of one voice or instrument every 10 ms, from 80 to 800 Hz."""
+    """One voice's or instrument's pitch each 10 ms, 80 to 800 Hz."""
     import numpy as np
 
     from recorder.dsp.pitch import note_name, stream_pitch

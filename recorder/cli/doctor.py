@@ -23,9 +23,9 @@ def doctor(
     library: options.LibraryOption = None,
     config: options.ConfigOption = None,
 ) -> None:
-    """Check the settings, disk, model, source and signal, and say how to mend each.
+    """Check the settings, disk, model, source and signal.
 
-    Exits with 0 if all is well, 1 if there is a warning, and 2 if a check fails.
+    It says how to mend each, and exits with 0 if all is well, 1 on a warning and 2 on a failure.
     """
     options.single_threaded()
     from recorder.service.doctor import examine

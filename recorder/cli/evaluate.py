@@ -24,7 +24,7 @@ def evaluate(
     config: options.ConfigOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Score a model against labelled audio: frame accuracy, and grades for the songs."""
+    """Score a model's frames and cuts against labelled audio."""
     options.single_threaded()
     from recorder.classify.model import load_model
     from recorder.lab.evaluate import Evaluation
