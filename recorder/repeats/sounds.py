@@ -8,6 +8,7 @@ import numpy as np
 from recorder.dsp import fingerprint
 from recorder.dsp.fingerprint import Keys, shared
 from recorder.dsp.peaks import Peaks, between
+from recorder.dsp.units import Bools
 from recorder.errors import RecorderError
 from recorder.library import log, mend
 from recorder.library.library import Library
@@ -22,6 +23,7 @@ DENSE_PEAKS, DENSE = 21, 0.4  # a second and a half in which this share of the p
 BOUND_S = 3  # of different sound on each side shows that it is short, and not some song's end
 PRESENT = 0.35  # of a sound's peaks, which allows for an intro under it
 MIN_PEAKS = 10
+MASKED_S = 1.0  # of either end of a sound may go unrecognised, and still count as heard
 
 Span = tuple[float, float]
 
@@ -87,8 +89,12 @@ def places(sound: Print, peaks: Peaks, asked: Keys) -> list[Span]:
     for line in fingerprint.alignments(asked, fingerprint.keys(sound.peaks)):
         back = line.inverse()
         hits = shared(sound.peaks, peaks, back)
-        if hits.sum() >= max(MIN_PEAKS, PRESENT * len(hits)):
-            found.append((back.there(0), back.there(sound.length_s)))
+        times_s = sound.peaks[_in_company(hits), 0]
+        if len(times_s) and hits.sum() >= max(MIN_PEAKS, PRESENT * len(hits)):
+            # If it was joined late or cut short, the rest of its time may be the song's.
+            start_s = times_s[0] if times_s[0] > MASKED_S else 0
+            end_s = times_s[-1] if times_s[-1] < sound.length_s - MASKED_S else sound.length_s
+            found.append((back.there(start_s), back.there(end_s)))
     return found
 
 
@@ -130,14 +136,18 @@ def _common(mine: Peaks, asked: Keys, theirs: Peaks, keys: Keys) -> Span | None:
     for line in fingerprint.alignments(asked, keys)[:1]:
         hits = shared(mine, theirs, line)
         dense = np.convolve(hits, np.ones(DENSE_PEAKS) / DENSE_PEAKS)[DENSE_PEAKS // 2 :] >= DENSE
-        company = np.convolve(hits, np.ones(5))[2:-2] >= 3  # a lone one at either end is chance
-        if len(times_s := mine[hits & company & dense[: len(hits)], 0]) >= MIN_PEAKS:
+        if len(times_s := mine[_in_company(hits) & dense[: len(hits)], 0]) >= MIN_PEAKS:
             back = line.inverse()
             first_s = max(mine[0, 0], back.there(theirs[0, 0])) + BOUND_S
             last_s = min(mine[-1, 0], back.there(theirs[-1, 0])) - BOUND_S
             if first_s <= times_s[0] and times_s[-1] <= last_s:
                 return times_s[0], times_s[-1]
     return None
+
+
+def _in_company(hits: Bools) -> Bools:
+    """A lone one is chance."""
+    return hits & (np.convolve(hits, np.ones(5))[2:-2] >= 3)
 
 
 def _note(library: Library, airing: Print, start_s: float, end_s: float) -> bool:

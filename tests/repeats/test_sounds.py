@@ -33,6 +33,16 @@ def test_a_sound_beside_three_songs_is_trimmed_from_them_and_from_then_on(radio)
     radio.assert_in_order()
 
 
+def test_an_advert_that_is_cut_short_takes_nothing_of_the_song(radio):
+    advert = song(99, 12)
+    take = shelf.add_take(radio.library, advert.astype(np.int16)[:, None], RATE)
+    sounds.block(radio.library, shelf.add_rejected(radio.library, take, 0, 12).id)
+    sound = np.concatenate(
+        [advert[: 7 * RATE], pause(0.4), song(1), pause(0.4), advert[5 * RATE :]]
+    )
+    assert radio.play(sound).duration_s == pytest.approx(40, abs=0.3)
+
+
 def test_a_songs_own_intro_is_no_ident_however_often_it_plays(radio):
     radio.configure(keep="all")
     for _ in range(4):
