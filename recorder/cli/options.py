@@ -3,20 +3,12 @@
 import json
 import os
 import sys
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from recorder.words import printable
-
-# Options from glibc's malloc.h, and their values.
-MALLOC = {
-    -8: 1,  # M_ARENA_MAX: threads share one heap, as each of several would keep its own peak
-    -3: 8 << 20,  # M_MMAP_THRESHOLD: arrays and FLAC's encoder are reused, not mapped afresh
-    -1: 16 << 20,  # M_TRIM_THRESHOLD: the same
-}
 
 ConfigOption = Annotated[
     Path | None, typer.Option("--config", metavar="FILE", help="The settings file.")
@@ -63,11 +55,8 @@ def warn(message: str) -> None:
 
 def single_threaded() -> None:
     """Call before NumPy is imported. Its matrices here are small, and idle BLAS threads spin."""
+    from recorder import heap
+
     for name in ("OMP", "OPENBLAS", "MKL"):
         os.environ.setdefault(f"{name}_NUM_THREADS", "1")
-    if sys.platform == "linux":
-        import ctypes
-
-        with suppress(AttributeError):  # another C library
-            for option, value in MALLOC.items():
-                ctypes.CDLL(None).mallopt(option, value)
+    heap.tune()

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Protocol, Self, TypeVar
 
+from recorder import heap
 from recorder.classify.model import Model
 from recorder.library import disk
 from recorder.library.library import STORAGE_ERRORS, Library, explain
@@ -98,6 +99,7 @@ class Session:
         self.watcher.pulse(healthy=not self.worker.hung)
         if time.monotonic() - self._swept_at > SWEEP_S or self._unswept_s > SWEEP_S:
             self._sweep()
+            heap.shrink()
 
     def catch_up(self, backlog: int = MAX_BACKLOG) -> None:
         while self.worker.backlog > backlog:

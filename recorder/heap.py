@@ -1,0 +1,25 @@
+"""Keeps the C heap quick and small, where it is glibc's. Elsewhere it is left alone."""
+
+import ctypes
+import gc
+from contextlib import suppress
+
+# From malloc.h, with their values.
+OPTIONS = {
+    -8: 1,  # M_ARENA_MAX: threads share one heap, as each of several would keep its own peak
+    -3: 8 << 20,  # M_MMAP_THRESHOLD: arrays and FLAC's encoder are reused, not mapped afresh
+    -1: 16 << 20,  # M_TRIM_THRESHOLD: the same
+}
+
+
+def tune() -> None:
+    with suppress(AttributeError):
+        for option, value in OPTIONS.items():
+            ctypes.CDLL(None).mallopt(option, value)
+
+
+def shrink() -> None:
+    """Give back what is free. The heap's holes would otherwise grow for hours."""
+    gc.collect()  # PyAV leaves a cycle of 300 kB for every file that it has encoded
+    with suppress(AttributeError):
+        ctypes.CDLL(None).malloc_trim(0)
