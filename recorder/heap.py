@@ -7,8 +7,9 @@ from contextlib import suppress
 # From malloc.h, with their values.
 OPTIONS = {
     -8: 1,  # M_ARENA_MAX: threads share one heap, as each of several would keep its own peak
-    -3: 8 << 20,  # M_MMAP_THRESHOLD: arrays and FLAC's encoder are reused, not mapped afresh
-    -1: 16 << 20,  # M_TRIM_THRESHOLD: the same
+    # The analysis's arrays are reused, not mapped afresh. FLAC's 7 MB encoder would leave holes.
+    -3: 4 << 20,  # M_MMAP_THRESHOLD
+    -1: 16 << 20,  # M_TRIM_THRESHOLD
 }
 
 

@@ -16,6 +16,7 @@ from recorder.dsp.peaks import HOP, PEAKS_PER_S, Peaks, ranks
 from recorder.dsp.units import RATE, Bools, Floats, Ints
 
 PARTNERS = 24  # of the peaks that follow an anchor, those that may share its keys
+AT_ONCE = 1_000  # anchors, or half an hour of music would take 30 MB
 NEAREST_S, FARTHEST_S = 0.04, 1.5
 STEP_S = 0.12  # of a key's times; coarse, so that 2% in speed seldom changes them
 STEP_SEMITONES = 3  # of an anchor's own pitch; the others count from it
@@ -56,23 +57,10 @@ def keys(peaks: Peaks, *, anchors_per_s: int = PEAKS_PER_S, asking: bool = False
 
     The side that is `asking` tries more partners and every likely speed, so the index stays small.
     """
-    time_s, pitch, level = peaks.T
-    anchor = np.flatnonzero(ranks(peaks) < anchors_per_s)[:, None]
-    after = np.minimum(anchor + np.arange(1, PARTNERS + 1), len(peaks) - 1)
-    delay_s = time_s[after] - time_s[anchor]
-    usable = (delay_s > NEAREST_S) & (delay_s < FARTHEST_S)
-    usable[:, 1:] &= after[:, 1:] > after[:, :-1]
-    loudness = np.where(usable, level[after], -np.inf)
-    loudest = np.argsort(-loudness, axis=1, kind="stable")[:, : 4 if asking else 2]
-    partner = np.take_along_axis(after, loudest, axis=1)
-    steps = ((time_s[partner] - time_s[anchor]) / STEP_S).astype(np.int64)
-    code = np.rint(pitch[partner] - pitch[anchor] + 64).astype(np.int64) << 4 | steps
-    code[~np.take_along_axis(usable, loudest, axis=1)] = 0
-
-    pairs = np.sort(code[:, list(combinations(range(code.shape[1]), 2))], axis=2)
-    rows, columns = np.nonzero(pairs[:, :, 0])
-    shape = pairs[rows, columns, 0] << 11 | pairs[rows, columns, 1]
-    at = anchor[rows, 0]
+    time_s, pitch, _ = peaks.T
+    anchors = np.flatnonzero(ranks(peaks) < anchors_per_s)
+    batches = np.array_split(anchors[:, None], len(anchors) // AT_ONCE + 1)
+    shape, at = np.hstack([_shapes(peaks, batch, 4 if asking else 2) for batch in batches])
     doubt = MAX_SEMITONES if asking else 0
     low, high = (((pitch[at] + by) // STEP_SEMITONES).astype(np.int64) for by in (-doubt, doubt))
     key = np.concatenate([shape << 5 | low, (shape << 5 | high)[high > low]])
@@ -116,6 +104,26 @@ def shared(peaks: Peaks, others: Peaks, alignment: Alignment) -> Bools:
     in_time = np.abs(others[near, 0] - time_s) < CLOSE_S
     in_tune = np.abs(others[near, 1] - peaks[:, 1:2] - alignment.semitones) < CLOSE_SEMITONES
     return (in_time & in_tune).any(axis=1)
+
+
+def _shapes(peaks: Peaks, anchor: Ints, partners: int) -> Ints:
+    """For a column of anchors: a code for each pair of their loudest partners, and its anchor."""
+    time_s, pitch, level = peaks.T
+    after = np.minimum(anchor + np.arange(1, PARTNERS + 1), len(peaks) - 1)
+    delay_s = time_s[after] - time_s[anchor]
+    usable = (delay_s > NEAREST_S) & (delay_s < FARTHEST_S)
+    usable[:, 1:] &= after[:, 1:] > after[:, :-1]
+    loudness = np.where(usable, level[after], -np.inf)
+    loudest = np.argsort(-loudness, axis=1, kind="stable")[:, :partners]
+    partner = np.take_along_axis(after, loudest, axis=1)
+    steps = ((time_s[partner] - time_s[anchor]) / STEP_S).astype(np.int64)
+    code = np.rint(pitch[partner] - pitch[anchor] + 64).astype(np.int64) << 4 | steps
+    code[~np.take_along_axis(usable, loudest, axis=1)] = 0
+
+    pairs = np.sort(code[:, list(combinations(range(code.shape[1]), 2))], axis=2)
+    rows, columns = np.nonzero(pairs[:, :, 0])
+    shapes = pairs[rows, columns, 0] << 11 | pairs[rows, columns, 1]
+    return np.stack([shapes, anchor[rows, 0]])
 
 
 def _fullest(offsets_s: Floats) -> Bools:
