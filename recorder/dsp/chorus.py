@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recorder.dsp.fourier import dct4
-from recorder.dsp.units import RATE, Floats
+from recorder.dsp.units import RATE, Floats, Ints
 from recorder.dsp.windows import Pieces, windows
 
 GRANULE = 1024  # 64 ms: unlike MP3's 13 ms, it resolves the notes that tell chorus from verse
@@ -129,21 +129,24 @@ def find_repeats(vectors: Floats, threshold: float, step_s: float, buffer_s: flo
     """Follow every diagonal with a buffer that a match raises and a miss lowers, until it is 0."""
     nearest, farthest = (round(lag_s / step_s) for lag_s in LAGS_S)
     shortest, fullest = round(SHORTEST_REPEAT_S / step_s), round(buffer_s / step_s)
-    squares = (vectors**2).sum(axis=1)
-    buffer, start, end = np.zeros((3, min(farthest - nearest, len(vectors))), int)
+    halves = (vectors**2).sum(axis=1) / 2
+    # Each buffer is held as the step that would find it empty, so that a miss costs nothing.
+    empty_at, start, end = np.zeros((3, min(farthest - nearest, len(vectors))), int)
     repeats: list[Repeat] = []
+
+    def close(diagonals: Ints) -> None:
+        for i in diagonals[end[diagonals] - start[diagonals] >= shortest].tolist():
+            repeats.append(Repeat(int(start[i]), int(end[i]), nearest + i))
+
     for step, vector in enumerate(vectors):
         later = slice(step + nearest, step + farthest)
-        distance = squares[step] + squares[later] - 2 * (vectors[later] @ vector)
-        match = np.zeros(len(buffer), bool)
-        match[: len(distance)] = distance < threshold
-        start[match & (buffer == 0)] = step
-        end[match] = step + 1
-        ended = np.flatnonzero((buffer == 1) & ~match & (end - start >= shortest))
-        repeats += [Repeat(int(start[i]), int(end[i]), nearest + int(i)) for i in ended]
-        buffer += np.where(match, buffer < fullest, -1 * (buffer > 0))
-    running = np.flatnonzero((buffer > 0) & (end - start >= shortest))
-    return repeats + [Repeat(int(start[i]), int(end[i]), nearest + int(i)) for i in running]
+        [match] = (halves[later] - vectors[later] @ vector < threshold / 2 - halves[step]).nonzero()
+        buffer = np.maximum(empty_at[match] - step, 0)
+        close(emptied := match[buffer == 0])
+        start[emptied], end[match] = step, step + 1
+        empty_at[match] = step + 1 + np.minimum(buffer + 1, fullest)
+    close(np.arange(len(end)))
+    return repeats
 
 
 def coverage(repeats: Iterable[Repeat], steps: int) -> Floats:

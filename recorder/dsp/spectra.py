@@ -7,10 +7,10 @@ differently for different shapes, and this way a frame's result never depends on
 from collections.abc import Callable
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from recorder.dsp.fourier import rfft
 from recorder.dsp.units import RATE, WINDOW, WINDOWS, Floats
+from recorder.dsp.windows import windows
 
 MEL_BANDS = 30
 NOTE_BINS = 180  # 36 to the octave, from 110 Hz to 3.5 kHz
@@ -62,10 +62,10 @@ _AT_ONCE = 208  # windows that stay in the CPU's cache through a transform
 def _power(samples: Floats, size: int, bins: int) -> Floats:
     """(frames, windows, bins)."""
     centred = samples[(_LONG - size) // 2 : len(samples) - (_LONG - size) // 2]
-    windows = sliding_window_view(centred, size)[::WINDOW]
-    magnitude = np.empty((len(windows), bins), np.float32)
-    for at in range(0, len(windows), _AT_ONCE):
-        spectrum = rfft(windows[at : at + _AT_ONCE] * _TAPERS[size])
+    rows = windows(centred, size, WINDOW)
+    magnitude = np.empty((len(rows), bins), np.float32)
+    for at in range(0, len(rows), _AT_ONCE):
+        spectrum = rfft(rows[at : at + _AT_ONCE] * _TAPERS[size])
         np.abs(spectrum[:, :bins], out=magnitude[at : at + _AT_ONCE])
     return np.square(magnitude, out=magnitude).reshape(-1, WINDOWS, bins)
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import soxr
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
 from recorder.dsp.units import Bools, Floats, Ints
@@ -21,7 +21,9 @@ def windows(samples: NDArray[Any], size: int, hop: int) -> NDArray[Any]:
     """A (windows, size) view of every whole window, `hop` samples apart. There may be none."""
     if len(samples) < size:
         return np.empty((0, size), samples.dtype)
-    return sliding_window_view(samples, size)[::hop]
+    # sliding_window_view's checks cost more than much of the arithmetic on a live block.
+    [step], count = samples.strides, (len(samples) - size) // hop + 1
+    return as_strided(samples, (count, size), (hop * step, step), writeable=False)
 
 
 def runs(flags: Bools) -> Ints:

@@ -126,7 +126,8 @@ def _coding(format: str, rate: int, channels: int) -> dict[str, Any]:
 
 
 def _samples(frame: av.AudioFrame) -> Pcm:
-    return frame.to_ndarray().reshape(frame.samples, -1).astype(np.int16, copy=False)
+    shape = frame.samples, frame.layout.nb_channels
+    return np.ndarray(shape, np.int16, frame.planes[0])  # type: ignore[arg-type]
 
 
 def _os_error(error: av.FFmpegError) -> OSError:

@@ -10,6 +10,7 @@ import os
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Literal, Self
 
@@ -21,6 +22,7 @@ STATIONS = "stations"
 FILE_BYTES = 16_384  # a status is padded to this, so that rewriting it needs no more disk
 PATIENCE_S = 1.0  # a reader holds the lock for an instant to see whether it is free
 STALE_S = 15.0  # a recorder reports every second; one that stays quiet this long has hung
+RECENT = ("recent_classes", "recent_level_db")
 
 Phase = Literal["starting", "recording", "waiting", "off hours", "hung", "stopped", "crashed"]
 
@@ -92,7 +94,9 @@ class StationFile:
     def write(self, status: Status) -> None:
         """Never raises: a status that can't be written shows as one that is out of date."""
         status.pid, status.updated_at = os.getpid(), time.time()
-        data = json.dumps(vars(status), separators=(",", ":")).encode() + b"\n"
+        values = dict(vars(status))
+        recent = _recent_members(*(tuple(values.pop(name)) for name in RECENT))
+        data = f"{{{_members(values)},{recent}}}\n".encode()
         with suppress(OSError):
             os.pwrite(self._descriptor, data.ljust(FILE_BYTES), 0)
 
@@ -104,6 +108,17 @@ def read_statuses(root: Path) -> list[Status]:
         if status := _read(path):
             found.append(_judged(status, path))
     return found
+
+
+def _members(values: dict[str, object]) -> str:
+    """A JSON object without its braces."""
+    return json.dumps(values, separators=(",", ":"))[1:-1]
+
+
+@lru_cache(1)
+def _recent_members(*series: tuple[int, ...]) -> str:
+    """These are nearly all of a status, and change at only one write in four."""
+    return _members(dict(zip(RECENT, series, strict=True)))
 
 
 def _judged(status: Status, path: Path) -> Status:

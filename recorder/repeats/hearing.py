@@ -1,6 +1,6 @@
 """One pass over a song's sound, for its fingerprint, loudness and chorus. It holds no sound."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from recorder.capture.mono import Downmix
 from recorder.dsp.chorus import Semitones, structure_of
 from recorder.dsp.loudness import Meter
-from recorder.dsp.peaks import PeakFinder, Peaks
+from recorder.dsp.peaks import PeakFinder, Peaks, find_peaks
 from recorder.dsp.units import RATE, Floats, Pcm
 from recorder.library.takes import Take
 
@@ -36,7 +36,7 @@ class Heard(NamedTuple):
 class Hearing:
     def __init__(self, take: Take) -> None:
         self._step = take.sample(STEP_S)
-        self._downmix = Downmix(take.rate, take.channels, keep_hum=True)  # hum lies below the peaks
+        self._downmix = _downmix(take)
         self._meter = Meter(take.rate, take.channels)
         self._finder, self._semitones = PeakFinder(), Semitones()
         self._count = 0
@@ -57,8 +57,23 @@ class Hearing:
         self._count += len(mono)
 
 
+def peaks_of(take: Take, blocks: Iterable[Pcm]) -> Peaks:
+    """The same peaks as `hear` gives, without the rest of its work."""
+    downmix = _downmix(take)
+
+    def mono() -> Iterator[Floats]:
+        yield from map(downmix.push, blocks)
+        yield downmix.finish()
+
+    return find_peaks(mono())
+
+
 def hear(take: Take, blocks: Iterable[Pcm]) -> Heard:
     hearing = Hearing(take)
     for block in blocks:
         hearing.push(block)
     return hearing.finish()
+
+
+def _downmix(take: Take) -> Downmix:
+    return Downmix(take.rate, take.channels, keep_hum=True)  # hum lies below the peaks

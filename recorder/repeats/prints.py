@@ -15,7 +15,7 @@ from recorder.dsp.units import Pcm
 from recorder.library import log, mend, sound, takes
 from recorder.library.library import Library
 from recorder.library.takes import Take
-from recorder.repeats.hearing import Heard, hear
+from recorder.repeats.hearing import Heard, hear, peaks_of
 from recorder.repeats.todo import Beat
 
 Kind = Literal["airing", "ident", "blocked"]
@@ -72,7 +72,7 @@ def measure(library: Library, entry: log.Entry, beat: Beat, heard: Heard | None 
             yield block
 
     def around(start: int, end: int) -> Peaks:
-        return hear(take, read(start, end)).peaks + np.array([(start - first) / take.rate, 0, 0])
+        return peaks_of(take, read(start, end)) + np.array([(start - first) / take.rate, 0, 0])
 
     heard = heard or hear(take, read(first, last))
     parts, reach = [heard.peaks], take.sample(AROUND_S)
