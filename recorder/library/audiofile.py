@@ -22,13 +22,11 @@ BLOCK = 65_536  # samples; enough to make the cost of a call negligible
 
 
 class AudioWriter:
-    """Raises `OSError` when the disk fails. What was written before a crash can be read."""
+    """Raises `OSError` when the disk fails."""
 
-    def __init__(self, path: Path, format: str, rate: int, channels: int, *, live: bool = False):
-        # A live file is read while it grows, and is never tagged, so it needs no room for tags.
-        options = {"flush_packets": "1", "metadata_header_padding": "0"} if live else {}
+    def __init__(self, path: Path, format: str, rate: int, channels: int) -> None:
         self._rate, self._layout, self._count = rate, LAYOUTS[channels - 1], 0
-        self._container = av.open(f"file:{path}", "w", format=format, options=options)
+        self._container = av.open(f"file:{path}", "w", format=format)
         self._stream: Any = self._container.add_stream(
             CODECS[format], **_coding(format, rate, channels)
         )

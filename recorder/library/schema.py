@@ -155,6 +155,7 @@ MIGRATIONS = (
         UNIQUE (step, entry_id)
     );
     """,
+    "-- New reels are not FLAC, so an earlier version must refuse the library. Old ones stay.",
 )
 
 

@@ -1,9 +1,10 @@
-"""The rolling tape: all of a take's samples, in numbered reels of FLAC.
+"""The rolling tape: all of a take's samples, in numbered reels.
 
 A reel's number says where it lies, so writing and reading need no index, and nothing that happens
 to the log can hold the tape up.
 """
 
+import os
 import time
 from collections.abc import Iterator
 from contextlib import suppress
@@ -13,11 +14,13 @@ import numpy as np
 
 from recorder.dsp.units import Pcm
 from recorder.errors import RecorderError
-from recorder.library.audiofile import AudioWriter, read_blocks, sync
+from recorder.library.audiofile import sync
+from recorder.library.reel import Packer, read_chunks
 from recorder.library.takes import MARGINS, TAPE, Take
 
 REEL_S = 10  # short, so that keeping a song's margins is only a matter of keeping a few reels
-SUFFIX = ".reel"  # not .flac, or music players would list the tape among the songs
+CHUNK_S = 0.5  # at most, which is what a torn write loses
+SUFFIX = ".reel"
 SYNC_S = 0.9  # every other block; with the block in hand, a power cut costs under 2 s
 
 
@@ -29,67 +32,51 @@ class TapeWriter:
     def __init__(self, root: Path, take: Take) -> None:
         self.samples = 0
         self._root, self._take = root, take
-        self._reel = REEL_S * take.rate
-        self._writer: AudioWriter | None = None
-        self._held: list[Pcm] = []  # the open reel, in case it has to be written again
-        self._listed = False  # whether the open reel's name has reached the disk
+        self._reel, self._chunk = REEL_S * take.rate, take.sample(CHUNK_S)
+        self._packer = Packer()
+        self._path = reel_path(root, take, 0)
+        self._chunks: list[bytes] = []  # the open reel, in case it has to be written again
+        self._intact = False  # whether its file can be trusted to hold them
+        self._listed = False  # whether its name has reached the disk
         self._synced = time.monotonic()
 
     def write(self, samples: Pcm, start: int) -> None:
         """Write samples that belong at `start`. After an `OSError`, the call can be repeated."""
-        try:
-            while (done := self.samples - start) < len(samples):
-                room = self._reel - self.samples % self._reel
-                self._append(samples[done : done + room])
-        except OSError:
-            if self._writer:
-                self._writer.abandon()
-                self._writer = None
-            raise
+        while (done := self.samples - start) < len(samples):
+            room = self._reel - self.samples % self._reel
+            part = samples[done : done + min(room, self._chunk)]
+            chunk, full = self._packer.pack(part), len(part) == room
+            self._append(chunk, durably=full or time.monotonic() - self._synced >= SYNC_S)
+            self._chunks.append(chunk)
+            self.samples += len(part)
+            if full:
+                self._path = reel_path(self._root, self._take, self.samples // self._reel)
+                self._chunks, self._intact = [], False
 
     def close(self) -> int:
         """Returns how many samples are on tape, which is fewer than written if the disk failed."""
         with suppress(OSError):
-            if self._held:
-                self._close_reel(self._writer or self._open_reel())
+            if self._chunks:
+                self._append(b"", durably=True)
             return self.samples
         return tape_end(self._root, self._take, self.samples)
 
-    @property
-    def _path(self) -> Path:
-        return reel_path(self._root, self._take, self.samples // self._reel)
-
-    def _append(self, part: Pcm) -> None:
-        writer = self._writer = self._writer or self._open_reel()
-        writer.write(part)
-        if (self.samples + len(part)) % self._reel == 0:
-            self._close_reel(writer)
-        else:
-            if time.monotonic() - self._synced >= SYNC_S:
-                self._sync()
-            self._held.append(part)
-        self.samples += len(part)
-
-    def _open_reel(self) -> AudioWriter:
-        self._path.parent.mkdir(parents=True, exist_ok=True)
-        self._listed = False
-        # What survives of a reel that failed stays until its replacement holds as much.
-        path = self._path.with_suffix(".new") if self._held else self._path
-        writer = AudioWriter(path, "flac", self._take.rate, self._take.channels, live=True)
-        if self._held:
-            try:
-                writer.write(np.concatenate(self._held))
-                path.replace(self._path)
-            except OSError:
-                writer.abandon()
-                path.unlink(missing_ok=True)
-                raise
-        return writer
-
-    def _close_reel(self, writer: AudioWriter) -> None:
-        writer.close()
-        self._sync()
-        self._writer, self._held = None, []
+    def _append(self, chunk: bytes, *, durably: bool) -> None:
+        intact, self._intact = self._intact, False
+        if not intact:  # it is written over in place, so that what survives of it is never lost
+            chunk, self._listed = b"".join([*self._chunks, chunk]), False
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+        descriptor = os.open(
+            self._path, os.O_WRONLY | (os.O_APPEND if intact else os.O_CREAT), 0o666
+        )
+        try:
+            while chunk:
+                chunk = chunk[os.write(descriptor, chunk) :]
+        finally:
+            os.close(descriptor)
+        if durably:
+            self._sync()
+        self._intact = True
 
     def _sync(self) -> None:
         sync(self._path)
@@ -110,7 +97,7 @@ def has_reel(root: Path, take: Take, number: int) -> bool:
 def read_reel(root: Path, take: Take, number: int) -> Pcm:
     """As much of a reel as there is."""
     for kind in (TAPE, MARGINS):  # in the order that a reel moves, so a move can't hide it
-        if blocks := list(read_blocks(reel_path(root, take, number, kind), format="flac")):
+        if blocks := list(read_chunks(reel_path(root, take, number, kind), take.channels)):
             return np.concatenate(blocks)
     return np.empty((0, take.channels), np.int16)
 

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from recorder.library.takes import Take
 from recorder.library.tape import SoundGoneError, TapeWriter, read_tape, reel_path
 from tests.library.shelf import files_limited_to, noise
+from tests.recording import RATE, music
 
 TAKE = Take(1, "test", "test", None, 4000, 1)
 
@@ -36,6 +37,29 @@ def test_every_rate_and_channel_count_is_kept(tmp_path, rate, channels):
     tape.write(samples, 0)
     tape.close()
     assert np.array_equal(on_tape(tmp_path, take), samples)
+
+
+def test_swings_of_full_scale_are_kept(tmp_path):
+    take = Take(1, "test", "test", None, 4000, 2)
+    samples = np.random.default_rng(0).choice(np.array([-32768, 0, 32767], np.int16), (3000, 2))
+    TapeWriter(tmp_path, take).write(samples, 0)
+    assert np.array_equal(on_tape(tmp_path, take), samples)
+
+
+def test_music_takes_less_room_than_its_samples(tmp_path):
+    samples = music(10)
+    TapeWriter(tmp_path, Take(1, "test", "test", None, RATE, 1)).write(samples, 0)
+    assert reel_path(tmp_path, TAKE, 0).stat().st_size < 0.85 * samples.nbytes
+
+
+def test_an_open_reel_that_is_deleted_is_written_again(tmp_path):
+    samples, tape = noise(4), TapeWriter(tmp_path, TAKE)
+    tape.write(samples[:9000], 0)
+    reel_path(tmp_path, TAKE, 0).unlink()
+    with pytest.raises(FileNotFoundError):
+        tape.write(samples[9000:], 9000)
+    tape.write(samples[9000:], 9000)
+    assert np.array_equal(on_tape(tmp_path), samples)
 
 
 @pytest.mark.parametrize("count", [1, 15, 40_001])
