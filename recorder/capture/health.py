@@ -1,26 +1,26 @@
 """Watches a signal for what a user can mend: the cable, the level, the tuning and the wiring."""
 
-from collections import deque
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from recorder.capture.mono import Wiring
+from recorder.capture.mono import Wiring, mix
 from recorder.capture.source import BLOCK_S
-from recorder.dsp.fourier import rfft
+from recorder.dsp.fourier import Spectra, rfft
 from recorder.dsp.units import FULL_SCALE, Floats, Pcm, decibels
-from recorder.dsp.windows import windows
 
 LEAST_STEPS = 4  # of 0.5 s, before anything is said
 LEAST_S = LEAST_STEPS * BLOCK_S
 RECENT_STEPS = 20  # silence and static: longer than any pause between songs
 MEMORY_STEPS = 60  # the rest: longer than most quiet passages and held notes
+BATCH_STEPS = 8  # measured together, which is far quicker, unless someone asks sooner
 SILENT_DB = -65.0  # an open input's own noise lies below this
 LOW_DB = -45.0  # for the loudest step; radio sits near -20
 CLIPPED = 32_700
 CLIPPED_SHARE = 0.002  # loud masters touch full scale, but less often than this
 BAND_EDGES_HZ = (200, 400, 800, 1200, 1600, 2000)  # every allowed rate has these
-SPECTRUM_RATE = 8_000  # or a little more
+LOOK_RATE = 6_000  # or a little more. Skipping samples keeps the level, and folds only weak treble
 STEADY_DB = 0.7  # the bands of noise vary by 0.5 dB from step to step, and those of music by more
 NOISE_FLATNESS_DB = -4.0  # noise's is -2.5 dB in any narrow band, and a tone's far lower
 HUM_HZ = np.array([50, 60, 100, 120, 150, 180])
@@ -29,6 +29,11 @@ HUM_DB = -50.0  # many a studio recording carries fainter hum of its own
 OPPOSED = -0.6  # correlation; an inverted voice has -1, and wide stereo stays well above this
 HUM_PROMINENCE_DB = 12.0
 HUM_COHERENCE = 0.8  # mains keeps its phase from step to step, and a bass note doesn't
+
+_EDGES = (np.array(BAND_EDGES_HZ) * BLOCK_S).astype(int)  # bins
+_WIDTHS = np.diff(_EDGES)
+_HUM_BINS = (HUM_HZ * BLOCK_S).astype(int)
+_NOTHING_DB = float(decibels(np.zeros(1))[0])
 
 
 @dataclass(frozen=True)
@@ -69,94 +74,102 @@ INVERTED_CHANNEL = Problem(
 )
 
 
-@dataclass(frozen=True)
-class _Step:
-    level_db: float
-    clipped_share: float
+class _Steps(NamedTuple):
+    """One row for each 0.5 s."""
+
+    level_db: Floats
+    peak_db: Floats
+    clipped_share: Floats
     bands_db: Floats
-    flatness_db: float
-    correlation: float
-    hum: np.ndarray  # the complex amplitude at each of HUM_HZ
+    flatness_db: Floats
+    correlation: Floats
+    hum: Spectra  # the complex amplitude at each of HUM_HZ
     around_hum: Floats  # the power beside each
+
+    def last(self, count: int) -> "_Steps":
+        return _Steps._make(column[-count:] for column in self)
 
 
 class Monitor:
     """`level_db` and `peak_db` are those of the last 0.5 s, in dB of full scale."""
 
     def __init__(self, rate: int, channels: int) -> None:
-        self.level_db = self.peak_db = float(decibels(np.zeros(1))[0])
         self._size = round(rate * BLOCK_S)
-        # Averaging runs of samples spares most of the transform, and leaves the bands that count.
-        self._average = np.ones(max(rate // SPECTRUM_RATE, 1), np.float32)
-        self._average /= len(self._average)
-        self._window = np.hanning(self._size // len(self._average)).astype(np.float32) * 8**0.5
-        self._pending: Pcm = np.empty((0, channels), np.int16)
+        self._stride = max(rate // LOOK_RATE, 1)
+        self._window = np.hanning(self._size // self._stride).astype(np.float32) * 8**0.5
+        self._pending: list[Pcm] = []
         self._wiring = Wiring(channels)
-        self._steps: deque[_Step] = deque(maxlen=MEMORY_STEPS)
-        self._problems: list[Problem] | None = None
+        self._steps: _Steps | None = None
 
     def push(self, samples: Pcm) -> None:
-        if len(self._pending):
-            samples = np.concatenate([self._pending, samples])
-        size = self._size
-        while len(samples) >= size:
-            self._measure(samples[:size])
-            samples = samples[size:]
-        self._pending = samples.copy()
+        self._pending.append(samples)
+        if sum(map(len, self._pending)) >= BATCH_STEPS * self._size:
+            self._latest()
+
+    @property
+    def level_db(self) -> float:
+        return float(steps.level_db[-1]) if (steps := self._latest()) else _NOTHING_DB
+
+    @property
+    def peak_db(self) -> float:
+        return float(steps.peak_db[-1]) if (steps := self._latest()) else _NOTHING_DB
 
     @property
     def problems(self) -> list[Problem]:
         """What is wrong now, the gravest first."""
-        if self._problems is None:
-            self._problems = self._judge() if len(self._steps) >= LEAST_STEPS else []
-        return self._problems
+        steps = self._latest()
+        return self._judge(steps) if steps and len(steps.level_db) >= LEAST_STEPS else []
 
-    def _measure(self, samples: Pcm) -> None:
-        self._wiring.update(samples, BLOCK_S)
-        mono = samples.astype(np.float32) @ (self._wiring.weights() / FULL_SCALE)
-        mono -= mono.mean()
-        peak = max(int(samples.max()), -int(samples.min()))
-        clipped = np.mean((samples >= CLIPPED) | (samples <= -CLIPPED)) if peak >= CLIPPED else 0
-        self.level_db, self.peak_db = decibels(
-            np.array([mono @ mono / len(mono), (peak / FULL_SCALE) ** 2])
-        ).tolist()
+    def _latest(self) -> _Steps | None:
+        if count := sum(map(len, self._pending)) // self._size:
+            samples, rest = np.split(np.concatenate(self._pending), [count * self._size])
+            self._pending = [rest.copy()]
+            steps = self._measure(samples, count)
+            if self._steps:
+                steps = _Steps._make(map(np.concatenate, zip(self._steps, steps, strict=True)))
+            self._steps = steps.last(MEMORY_STEPS)
+        return self._steps
 
-        edges = (np.array(BAND_EDGES_HZ) * BLOCK_S).astype(int)
-        slower = windows(mono, len(self._average), len(self._average)) @ self._average
-        spectrum = rfft(slower * self._window)[: edges[-1]]
+    def _measure(self, samples: Pcm, count: int) -> _Steps:
+        rows = samples.reshape(count, self._size, -1)
+        some = rows.take(np.arange(len(self._window)) * self._stride, axis=1)
+        some = some.reshape(-1, samples.shape[1])
+        self._wiring.update(some, count * BLOCK_S)
+        mono = mix(some, self._wiring.weights() / FULL_SCALE).reshape(count, -1)
+        mono -= mono.mean(axis=1, keepdims=True)
+        peak = np.maximum(rows.max(axis=(1, 2)), -1.0 * rows.min(axis=(1, 2)))
+        clipped = np.zeros(count)
+        for step in np.flatnonzero(peak >= CLIPPED):
+            clipped[step] = np.mean((rows[step] >= CLIPPED) | (rows[step] <= -CLIPPED))
+
+        spectrum = rfft(mono * self._window)[:, : _EDGES[-1]]
         power = np.abs(spectrum) ** 2
-        bands_db = decibels(np.add.reduceat(power, edges[:-1]) / np.diff(edges))
-        typical_db = np.add.reduceat(decibels(power), edges[:-1]) / np.diff(edges)
-        bins = (HUM_HZ * BLOCK_S).astype(int)
-        around = power[bins[:, None] + HUM_NEIGHBOURS].mean(axis=1)
-        flatness_db = float(np.mean(typical_db - bands_db))
-        correlation = float(self._wiring.correlation.min())
-        self._steps.append(
-            _Step(
-                self.level_db,
-                float(clipped),
-                bands_db,
-                flatness_db,
-                correlation,
-                spectrum[bins],
-                around,
-            )
+        bands_db = decibels(np.add.reduceat(power, _EDGES[:-1], axis=1) / _WIDTHS)
+        typical_db = np.add.reduceat(decibels(power), _EDGES[:-1], axis=1) / _WIDTHS
+        return _Steps(
+            level_db=decibels(np.vecdot(mono, mono) / mono.shape[1]),
+            peak_db=decibels((peak / FULL_SCALE) ** 2),
+            clipped_share=clipped,
+            bands_db=bands_db,
+            flatness_db=(typical_db - bands_db).mean(axis=1),
+            correlation=np.full(count, self._wiring.correlation.min()),
+            hum=spectrum[:, _HUM_BINS],
+            around_hum=power[:, _HUM_BINS[:, None] + HUM_NEIGHBOURS].mean(axis=2),
         )
-        self._problems = None
 
-    def _judge(self) -> list[Problem]:
-        steps = list(self._steps)
-        recent = steps[-RECENT_STEPS:]
-        if max(step.level_db for step in recent) < SILENT_DB:
+    def _judge(self, steps: _Steps) -> list[Problem]:
+        recent = steps.last(RECENT_STEPS)
+        if recent.level_db.max() < SILENT_DB:
             return [NO_SIGNAL]
-        if _only_hum(recent):
+        # A cable that hangs loose picks up the mains and nothing else.
+        if np.ptp(recent.level_db) < STEADY_DB and _hums(recent):
             return [NO_SIGNAL, HUM]
         stereo = len(self._wiring.dead) == 2  # surround mixes leave channels empty on purpose
-        opposed = min(step.correlation for step in steps[LEAST_STEPS - 1 :]) < OPPOSED
+        opposed = steps.correlation[LEAST_STEPS - 1 :].min() < OPPOSED
         found = {
             STATIC: _is_static(recent),
-            LOW_LEVEL: max(step.level_db for step in steps) < LOW_DB,
-            CLIPPING: np.mean([step.clipped_share for step in steps]) > CLIPPED_SHARE,
+            LOW_LEVEL: steps.level_db.max() < LOW_DB,
+            CLIPPING: steps.clipped_share.mean() > CLIPPED_SHARE,
             HUM: _hums(steps),
             DEAD_CHANNEL: stereo and self._wiring.dead.any(),
             INVERTED_CHANNEL: stereo and self._wiring.inverted.any() and opposed,
@@ -164,21 +177,15 @@ class Monitor:
         return [problem for problem, present in found.items() if present]
 
 
-def _is_static(steps: list[_Step]) -> bool:
-    variation_db = np.std([step.bands_db for step in steps], axis=0, ddof=1).mean()
-    flatness_db = np.mean([step.flatness_db for step in steps])
-    return bool(variation_db < STEADY_DB and flatness_db > NOISE_FLATNESS_DB)
+def _is_static(steps: _Steps) -> bool:
+    flat = steps.flatness_db.mean() > NOISE_FLATNESS_DB
+    return bool(flat and steps.bands_db.std(axis=0, ddof=1).mean() < STEADY_DB)
 
 
-def _hums(steps: list[_Step]) -> bool:
-    amplitude = np.array([step.hum for step in steps])
-    level_db = np.median(decibels(np.abs(amplitude) ** 2), axis=0)
-    around_db = np.median(decibels(np.array([step.around_hum for step in steps])), axis=0)
-    coherence = np.cos(np.diff(np.angle(amplitude), axis=0)).mean(axis=0)
-    audible = (level_db > HUM_DB) & (level_db - around_db > HUM_PROMINENCE_DB)
-    return bool((audible & (coherence > HUM_COHERENCE)).any())
-
-
-def _only_hum(steps: list[_Step]) -> bool:
-    """A cable that hangs loose picks up the mains and nothing else."""
-    return bool(np.ptp([step.level_db for step in steps]) < STEADY_DB) and _hums(steps)
+def _hums(steps: _Steps) -> bool:
+    coherent = np.cos(np.diff(np.angle(steps.hum), axis=0)).mean(axis=0) > HUM_COHERENCE
+    if not coherent.any():
+        return False
+    level_db = np.median(decibels(np.abs(steps.hum) ** 2), axis=0)
+    around_db = np.median(decibels(steps.around_hum), axis=0)
+    return bool((coherent & (level_db > HUM_DB) & (level_db - around_db > HUM_PROMINENCE_DB)).any())

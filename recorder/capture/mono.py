@@ -51,6 +51,19 @@ class Wiring:
         return (np.where(self.inverted, -1, 1) * used / used.sum()).astype(np.float32)
 
 
+def mix(samples: Pcm, weights: Floats) -> Floats:
+    """The weighted sum of the channels. A matrix product takes twice as long."""
+    channels = samples.astype(np.float32).T
+    if len(weights) == 2 and weights[0] == weights[1]:  # sound wiring
+        mono = channels[0] + channels[1]
+        mono *= weights[0]
+        return mono
+    mono = channels[0] * weights[0]
+    for channel, weight in zip(channels[1:], weights[1:], strict=True):
+        mono += channel * weight
+    return mono
+
+
 class Downmix:
     """Streams int16 (samples, channels) to float32 mono at 16 kHz.
 
@@ -97,13 +110,10 @@ class Downmix:
         self._wiring.update(samples, len(samples) / self._rate)
         before, weights = self._weights, self._wiring.weights() / FULL_SCALE
         self._weights = weights
-        channels = samples.astype(np.float32)
-        mono = channels[:, 0] * weights[0]
-        for channel in range(1, len(weights)):
-            mono += channels[:, channel] * weights[channel]
+        mono = mix(samples, weights)
         if before is not None and (before != weights).any():
             ramp = self._ramp(len(mono))
-            mono[: len(ramp)] += ramp * (channels[: len(ramp)] @ (before - weights))
+            mono[: len(ramp)] += ramp * mix(samples[: len(ramp)], before - weights)
             self._means.clear()
         return mono
 

@@ -83,8 +83,9 @@ def _serve(host: str, port: int, library: Path, config: Path | None) -> None:
             if first.error:
                 raise RecorderError(first.error)
             print(f"Open {link}\nThe broadcast now plays as if on air. Ctrl-C stops.", flush=True)
-            with showing(status := Status(STATION)):
-                run_station(settings, stop, status, source=Replay(BROADCAST, times=REPLAYS))
+            with showing(status := Status(STATION)) as shown:
+                source = Replay(BROADCAST, times=REPLAYS)
+                run_station(settings, stop, status, source=source, shown=shown)
             wait_for(stop)
 
 

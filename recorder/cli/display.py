@@ -24,12 +24,12 @@ FRAMES_PER_BAR = 2
 
 
 @contextmanager
-def showing(status: Status) -> Iterator[None]:
-    """Show `status`, which the recorder keeps changing, and the package's log lines."""
+def showing(status: Status) -> Iterator[bool]:
+    """Show the package's log lines, and on a terminal `status`. Gives whether that is shown."""
     console = Console(stderr=True)
     if not (console.is_interactive and sys.stderr.isatty()):
         with _logging_to(_plain_handler()):
-            yield
+            yield False
         return
     live = Live(
         console=console,
@@ -40,7 +40,7 @@ def showing(status: Status) -> Iterator[None]:
     live.start()
     try:
         with _logging_to(_AbovePanel(console)):
-            yield
+            yield True
     finally:
         with suppress(OSError):  # the terminal was closed
             live.stop()

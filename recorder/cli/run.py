@@ -45,5 +45,5 @@ def run(
         )
         assert settings.station
         status = Status(settings.station)
-        with showing(status):
-            run_station(settings, stop, status)
+        with showing(status) as shown:
+            run_station(settings, stop, status, shown=shown)

@@ -10,7 +10,6 @@ import os
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
-from functools import lru_cache
 from pathlib import Path
 from typing import Literal, Self
 
@@ -21,8 +20,9 @@ from recorder.words import counted
 STATIONS = "stations"
 FILE_BYTES = 16_384  # a status is padded to this, so that rewriting it needs no more disk
 PATIENCE_S = 1.0  # a reader holds the lock for an instant to see whether it is free
-STALE_S = 15.0  # a recorder reports every second; one that stays quiet this long has hung
-RECENT = ("recent_classes", "recent_level_db")
+STALE_S = 15.0  # a recorder reports every few seconds; one that stays quiet this long has hung
+WATCHED = "watched"  # an empty file, whose time says when the review page last asked
+WATCHED_S = 10.0
 
 Phase = Literal["starting", "recording", "waiting", "off hours", "hung", "stopped", "crashed"]
 
@@ -82,7 +82,7 @@ class StationFile:
                 process = f" (process {other.pid})" if other else ""
                 raise RecorderError(f"{station} is already being recorded into {root}{process}.")
             time.sleep(0.05)
-        self._lock = lock
+        self._lock, self._watched = lock, path.with_name(WATCHED)
 
     def __enter__(self) -> Self:
         return self
@@ -94,11 +94,22 @@ class StationFile:
     def write(self, status: Status) -> None:
         """Never raises: a status that can't be written shows as one that is out of date."""
         status.pid, status.updated_at = os.getpid(), time.time()
-        values = dict(vars(status))
-        recent = _recent_members(*(tuple(values.pop(name)) for name in RECENT))
-        data = f"{{{_members(values)},{recent}}}\n".encode()
+        data = json.dumps(vars(status), separators=(",", ":")).encode() + b"\n"
         with suppress(OSError):
             os.pwrite(self._descriptor, data.ljust(FILE_BYTES), 0)
+
+    @property
+    def watched(self) -> bool:
+        """Whether someone has lately called `watch`."""
+        with suppress(OSError):
+            return abs(time.time() - self._watched.stat().st_mtime) < WATCHED_S
+        return False
+
+
+def watch(root: Path) -> None:
+    """Ask every recorder to keep its status fresh for a while, which costs it more CPU time."""
+    with suppress(OSError):
+        (root / STATIONS / WATCHED).touch()
 
 
 def read_statuses(root: Path) -> list[Status]:
@@ -108,17 +119,6 @@ def read_statuses(root: Path) -> list[Status]:
         if status := _read(path):
             found.append(_judged(status, path))
     return found
-
-
-def _members(values: dict[str, object]) -> str:
-    """A JSON object without its braces."""
-    return json.dumps(values, separators=(",", ":"))[1:-1]
-
-
-@lru_cache(1)
-def _recent_members(*series: tuple[int, ...]) -> str:
-    """These are nearly all of a status, and change at only one write in four."""
-    return _members(dict(zip(RECENT, series, strict=True)))
 
 
 def _judged(status: Status, path: Path) -> Status:

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Query
 from recorder.errors import RecorderError
 from recorder.library import edits, log, replaced, takes, undo
 from recorder.library.disk import LONGEST_SONG_S
-from recorder.library.stations import read_statuses
+from recorder.library.stations import read_statuses, watch
 from recorder.repeats import sounds
 from recorder.review.common import Id, InForce, Json, Opened, Seconds, shown
 from recorder.review.search import FILTERS, Search, find
@@ -23,6 +23,7 @@ COPY_FIELDS = ("id", "entry_id", "replaced_at", "duration_s", "format", "mended"
 @router.get("/live")
 def live(settings: InForce) -> list[Json]:
     """What each station's recorder is doing now."""
+    watch(settings.library)
     statuses = read_statuses(settings.library)
     return [asdict(status) | {"audio_age_s": status.audio_age_s} for status in statuses]
 

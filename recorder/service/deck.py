@@ -125,7 +125,7 @@ class Deck:
         )
         session.locks = [lock, *(other for other in session.locks if other.held)]
         analyser = new_analyser(session.settings, session.model)
-        listener = Listener(analyser, take.rate, take.channels, watched=self._origin is None)
+        listener = Listener(analyser, take.rate, take.channels)
         tape = TapeWriter(session.library.root, take)
         return OpenTake(take, lock, tape, listener, block.captured_at)
 

@@ -15,7 +15,7 @@ from recorder.stretch import Stretch
 
 # Analysis takes less time in longer batches, and more memory. A display can wait only so long,
 # and saving songs needs memory too.
-WATCHED_BATCH_S, TRACED_BATCH_S, BATCH_S = 2, 4, 16
+WATCHED_BATCH_S, TRACED_BATCH_S, BATCH_S = 2, 8, 16
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,6 @@ class Listener:
         *,
         start: int = 0,
         traced: bool = True,
-        watched: bool = False,
     ) -> None:
         """`start` is the place in the take of the first sample to come."""
         self.analyser = analyser
@@ -43,15 +42,16 @@ class Listener:
         self._downmix = Downmix(rate, channels)
         self._tracer = Tracer() if traced else None
         self._rate, self._start, self._end = rate, start, start
-        self._batch = rate * (WATCHED_BATCH_S if watched else TRACED_BATCH_S if traced else BATCH_S)
+        self._batch_s = TRACED_BATCH_S if traced else BATCH_S
         self._held: list[Pcm] = [np.empty((0, channels), np.int16)]
         self._waiting: deque[Stretch] = deque()  # decided, but not yet measured to their end
 
-    def push(self, samples: Pcm) -> list[Decision]:
+    def push(self, samples: Pcm, *, soon: bool = False) -> list[Decision]:
+        """`soon` is for a person who waits to see the frames. It changes no decision."""
         self._end += len(samples)
         self._held.append(samples)
         self.frames = None
-        if sum(map(len, self._held)) < self._batch:
+        if sum(map(len, self._held)) < self._rate * (WATCHED_BATCH_S if soon else self._batch_s):
             return []
         self._hear(self._release())
         decisions = []

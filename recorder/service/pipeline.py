@@ -34,7 +34,8 @@ def record(
                 current = deck.take_for(event)
                 write = partial(current.tape.write, event.samples, current.tape.samples)
                 session.store(write, sound_s=event.duration_s)  # the tape
-                for decision in current.listener.push(event.samples):  # features, GMMs and cuts
+                soon = session.watcher.watched and origin is None
+                for decision in current.listener.push(event.samples, soon=soon):  # GMMs and cuts
                     deck.archive(current.take, decision)  # the worker: song files and the log
             else:
                 deck.note(event)  # gaps and titles

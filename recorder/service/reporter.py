@@ -20,15 +20,19 @@ from recorder.service.tracer import step_levels
 
 logger = logging.getLogger(__name__)
 
-PUBLISH_S = 0.4  # just under a block, so that every block of a live source is shown
+# Between statuses: just under four blocks, and for a person who is looking on, just under one.
+PUBLISH_S, WATCHED_PUBLISH_S = 1.9, 0.4
 RECENT_FRAMES = 360  # three minutes
-CHECK_S = 2.0  # of sound, between judgements of the signal
-SIGHTINGS = 3  # in a row before a warning, so that an odd bar of music raises none
+CHECK_S = 4.0  # of sound, between judgements of the signal
+SIGHTINGS = 2  # in a row before a warning, so that an odd bar of music raises none
 LAG_WARNING_S = 10.0  # far above a slow write, and far below what the capture queue holds
 
 
 class Reporter:
-    def __init__(self, status: Status, file: StationFile, notifier: Notifier, stop: Stop) -> None:
+    def __init__(
+        self, status: Status, file: StationFile, notifier: Notifier, stop: Stop, *, shown: bool
+    ) -> None:
+        self.watched = self._shown = shown
         self._status, self._file, self._notifier, self._stop = status, file, notifier, stop
         self._monitor: Monitor | None = None
         self._unchecked_s = 0.0
@@ -78,6 +82,8 @@ class Reporter:
         # Replaced rather than changed, because the display reads it from another thread.
         others = {key: text for key, text in warnings.items() if key != kind}
         self._status.warnings = others | ({kind: message} if message else {})
+        if self._status.warnings.keys() != warnings.keys():
+            self._due = 0.0
         if kind == "disk" and message:
             self._status.phase = "waiting"
 
@@ -92,7 +98,8 @@ class Reporter:
 
     def publish(self) -> None:
         status = self._status
-        self._due = time.monotonic() + PUBLISH_S
+        self.watched = self._shown or self._file.watched
+        self._due = time.monotonic() + (WATCHED_PUBLISH_S if self.watched else PUBLISH_S)
         status.recent_classes, status.recent_level_db = list(self._classes), list(self._levels)
         self._file.write(status)
         self._notifier.status(" ".join([f"{status.summary()}.", *status.warnings.values()]))
@@ -102,6 +109,7 @@ class Reporter:
         if self._monitor is None or status.take_id != current.take.id:
             logger.info("Recording %s at %d Hz, %s", status.source, block.rate, _layout(block))
             self._monitor = Monitor(block.rate, block.channels)
+            self._due = 0.0
             self._classes.clear()
             self._levels.clear()
             status.take_id, status.recent_end_s = current.take.id, 0.0
@@ -124,9 +132,11 @@ class Reporter:
 
     def _check_signal(self, monitor: Monitor, block: Block) -> None:
         monitor.push(block.samples)
-        self._status.level_db, self._status.peak_db = monitor.level_db, monitor.peak_db
         self._unchecked_s += block.duration_s
-        if self._unchecked_s < CHECK_S:
+        due = self._unchecked_s >= CHECK_S
+        if due or self.watched or self._status.level_db is None:
+            self._status.level_db, self._status.peak_db = monitor.level_db, monitor.peak_db
+        if not due:
             return
         self._unchecked_s = 0.0
         found = {each.kind: f"Input: {each.message}. {each.advice}" for each in monitor.problems}

@@ -27,11 +27,16 @@ logger = logging.getLogger(__name__)
 
 
 def run_station(
-    settings: Settings, stop: Stop, status: Status, *, source: Source | None = None
+    settings: Settings,
+    stop: Stop,
+    status: Status,
+    *,
+    source: Source | None = None,
+    shown: bool = False,
 ) -> None:
     """Record until `stop` is requested or the input ends, keeping `status` up to date.
 
-    `source` stands in for the one that the settings name.
+    `source` stands in for the one that the settings name. `shown` says that `status` is on screen.
     """
     model = load_model(settings.model)
 
@@ -51,7 +56,7 @@ def run_station(
         station_file = StationFile(settings.library, status.station)
     with station_file:
         notifier = Notifier()
-        reporter = Reporter(status, station_file, notifier, stop)
+        reporter = Reporter(status, station_file, notifier, stop, shown=shown)
         reporter.publish()
         try:
             with Session(settings, model, reporter, stop) as session:

@@ -33,6 +33,10 @@ JOIN_S = 1.0
 class Watcher(Protocol):
     """Whoever shows the recording's progress."""
 
+    @property
+    def watched(self) -> bool:
+        """Whether a person is looking on."""
+
     def pulse(self, *, healthy: bool) -> None:
         """The working loop went round. It does so twice a second even when it has to wait."""
 

@@ -98,6 +98,10 @@ class _Splitter:
             if self._saved:
                 self._read_cuts(settings.library)
 
+    @property
+    def watched(self) -> bool:
+        return False
+
     def pulse(self, *, healthy: bool) -> None:
         pass
 

@@ -1,4 +1,8 @@
+import os
+import time
+
 from recorder.library import log, takes
+from recorder.library.stations import StationFile
 from tests.library.edited import FIRST, JINGLE, SECOND, lose_tape
 from tests.library.shelf import NEW_YEAR
 
@@ -14,6 +18,15 @@ def test_an_absent_library_reads_as_empty_and_is_not_made(api, studio):
     assert api.post("songs/delete", json={"ids": [1]}).status_code == 404
     assert api.post("undo", json={"ids": [1]}).status_code == 409
     assert not studio.root.exists()
+
+
+def test_asking_for_the_live_view_tells_the_recorders_that_they_are_watched(api, studio):
+    with StationFile(studio.root, "radio") as file:
+        assert not file.watched
+        api.get("live")
+        assert file.watched
+        os.utime(studio.root / "stations/watched", (0, time.time() - 11))
+        assert not file.watched
 
 
 def test_songs_are_sorted_filtered_and_paged(api, library, take):

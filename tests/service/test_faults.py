@@ -4,6 +4,7 @@ import shutil
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pytest
@@ -174,13 +175,24 @@ def test_lag_is_shown_and_times_come_from_capture(studio):
     assert studio.entries()[0].started_at == captured_at
 
 
+def test_with_nobody_watching_the_frames_come_later_and_a_warning_at_once(studio):
+    seen = []
+    events = blocks(np.zeros((15 * RATE, 1), np.int16), time.time())
+    studio.record(*events, lambda: seen.append(studio.status()))
+    assert "no_signal" in seen[0].warnings
+    assert 0 < seen[0].recent_end_s <= 8
+
+
 def test_the_status_shows_the_signal_and_what_is_wrong_with_it(studio):
     seen = []
     look = (lambda: time.sleep(0.5), Tick(), lambda: seen.append(studio.status()))
     events = blocks(
         np.concatenate([programme()[: 20 * RATE], np.zeros((20 * RATE, 1), np.int16)]), time.time()
     )
-    studio.record(*events[:40], *look, *events[40:], *look)
+    (studio.root / stations.STATIONS).mkdir(parents=True)
+    look_on = partial(stations.watch, studio.root)
+    look_on()
+    studio.record(*events[:40], look_on, *look, *events[40:], look_on, *look)
     playing, silent = seen
     assert (playing.phase, playing.warnings) == ("recording", {})
     assert playing.recent_classes[22:].count(MUSIC) > 10
