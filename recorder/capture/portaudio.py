@@ -20,8 +20,7 @@ from typing import Any, BinaryIO
 
 from recorder.capture.double_buffer import DoubleBuffer, Filled
 
-BUFFER_S = 0.5
-CALLBACK_S = 0.25  # each call costs a wake-up, and this much may be lost when the card goes
+BUFFER_S = 0.5  # also between callbacks, each a wake-up; this much may be lost when the card goes
 LATENCY_S = 0.5  # the driver's own buffer, which rides out a busy machine
 FROZEN_S = 3.0  # without a callback
 FIRST_CALLBACK_S = 4.5  # a sound server takes up to 2 s to wake a sleeping input
@@ -80,7 +79,7 @@ def record(sounddevice: Any, parent: Parent, index: int, rate: int, channels: in
         buffers.write(memoryview(data), overflowed=status.input_overflow)
 
     stream = sounddevice.RawInputStream(
-        rate, round(rate * CALLBACK_S), index, channels, "int16", LATENCY_S,
+        rate, round(rate * BUFFER_S), index, channels, "int16", LATENCY_S,
         callback=copy, dither_off=True,
     )  # fmt: skip
     stream.start()

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from recorder.dsp.fourier import rfft
 from recorder.dsp.units import FULL_SCALE, Floats, Ints, decibels
 
 STEP_S = 0.1
@@ -22,21 +21,24 @@ class Meter:
     def __init__(self, rate: int, channels: int) -> None:
         self.peak = 0.0
         self._step = round(rate * STEP_S)
-        self._held: Floats = np.empty((0, channels), np.float32)
+        self._held: Ints = np.empty((0, channels), np.int16)
         self._powers: list[Floats] = [np.empty(0)]
-        z = np.exp(2j * np.pi * np.minimum(np.fft.rfftfreq(self._step, 1 / rate) / 48_000, 0.5))
+        hz = np.abs(np.fft.fftfreq(self._step, 1 / rate))
+        z = np.exp(2j * np.pi * np.minimum(hz / 48_000, 0.5))
         gain = np.prod([np.polyval(b, z) / np.polyval(a, z) for b, a in _FILTERS], axis=0)
-        self._weights = (2 * np.abs(gain) ** 2).astype(np.float32)
+        self._weights = (np.abs(gain / FULL_SCALE) ** 2).astype(np.float32)
 
     def push(self, block: Ints) -> None:
         """16-bit (samples, channels), of any length."""
-        samples: Floats = block * np.float32(1 / FULL_SCALE)
-        self.peak = max(self.peak, float(samples.max(initial=0)), -float(samples.min(initial=0)))
-        samples = np.concatenate([self._held, samples])
-        whole = len(samples) - len(samples) % self._step
-        self._held = samples[whole:]
-        if whole:
-            spectra = rfft(samples[:whole].T.copy().reshape(samples.shape[1], -1, self._step))
+        peak = max(int(block.max(initial=0)), -int(block.min(initial=0)))
+        self.peak = max(self.peak, peak / FULL_SCALE)
+        samples = np.concatenate([self._held, block])
+        samples, self._held = np.split(samples, [len(samples) // self._step * self._step])
+        if len(samples):
+            # Two channels as real and imaginary parts have the same power in all.
+            even = np.pad(samples, ((0, 0), (0, 1))) if samples.shape[1] % 2 else samples
+            pairs = even.astype(np.float32, order="C").view(np.complex64).T
+            spectra = np.fft.fft(pairs.reshape(len(pairs), -1, self._step), norm="forward")
             self._powers.append((np.square(np.abs(spectra)) @ self._weights).sum(axis=0))
 
     def lufs(self) -> float | None:

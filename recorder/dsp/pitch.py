@@ -37,27 +37,28 @@ _BATCH = 768  # windows at a time, to stay in the processor's cache
 
 @dataclass(frozen=True)
 class Pitch:
-    """One value for each window, 10 ms apart."""
+    """One value for each window."""
 
     time_s: Floats  # the window's centre
     f0_hz: Floats  # the best guess, voiced or not
     voiced: Bools
 
 
-def track_pitch(samples: Floats, rate: int = RATE) -> Pitch:
-    """The pitch of mono `samples`, from 80 to 800 Hz."""
-    samples = at_rate(samples, rate, PITCH_RATE)
-    plain = windows(samples, SIZE, HOP)
+def track_pitch(samples: Floats, rate: int = RATE, *, hop_s: float = HOP / PITCH_RATE) -> Pitch:
+    """The pitch of mono `samples`, from 80 to 800 Hz, in windows `hop_s` apart."""
+    samples, hop = at_rate(samples, rate, PITCH_RATE), round(hop_s * PITCH_RATE)
+    plain = windows(samples, SIZE, hop)
     period, strong = np.empty(len(plain)), np.empty(len(plain), bool)
     if len(plain):
-        smooth = windows(np.convolve(samples, SMOOTHING, "same"), SIZE, HOP)
+        smooth = windows(np.convolve(samples, SMOOTHING, "same"), SIZE, hop)
         for first in range(0, len(plain), _BATCH):
             batch = slice(first, first + _BATCH)
             period[batch], strong[batch] = _best_peak(
                 time_correlation(_tapered(smooth[batch], _TAPER)),
                 spectrum_correlation(_tapered(plain[batch], _HAMMING)),
             )
-    return Pitch(_centres_s(len(plain)), PITCH_RATE / period, _voiced(period, strong))
+    voiced = _voiced(period, strong, VOICED_GLIDE * hop / HOP)
+    return Pitch(_centres_s(len(plain), hop), PITCH_RATE / period, voiced)
 
 
 def stream_pitch(blocks: Iterable[Floats]) -> Pitch:
@@ -140,16 +141,16 @@ def _best_peak(in_time: Floats, in_frequency: Floats) -> tuple[Floats, Bools]:
     return periods[best], pure | (scores[best] > VOICED_SCORE)
 
 
-def _voiced(period: Floats, strong: Bools) -> Bools:
+def _voiced(period: Floats, strong: Bools, glide: float) -> Bools:
     """Three windows in a row that score well and agree are voiced."""
-    pairs = strong[:-1] & strong[1:] & (np.abs(np.diff(np.log(period))) < VOICED_GLIDE)
+    pairs = strong[:-1] & strong[1:] & (np.abs(np.diff(np.log(period))) < glide)
     voiced = np.zeros_like(strong)
     voiced[np.flatnonzero(pairs[:-1] & pairs[1:])[:, None] + np.arange(3)] = True
     return voiced
 
 
-def _centres_s(count: int) -> Floats:
-    return (np.arange(count) * HOP + SIZE / 2) / PITCH_RATE
+def _centres_s(count: int, hop: int = HOP) -> Floats:
+    return (np.arange(count) * hop + SIZE / 2) / PITCH_RATE
 
 
 def _tapered(rows: Floats, taper: Floats) -> Floats:

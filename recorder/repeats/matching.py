@@ -69,7 +69,7 @@ def compare(peaks: Peaks, other: Print, asked: fingerprint.Keys | None = None) -
 def search(library: Library, peaks: Peaks, least: float) -> list[Match]:
     """The prints that have at least this share in common with `peaks`, best first."""
     asked = fingerprint.keys(peaks, asking=True)
-    matches = (compare(peaks, other, asked) for other in prints.candidates(library, peaks))
+    matches = (compare(peaks, other, asked) for other in prints.candidates(library, peaks, asked))
     found = [match for match in matches if match and match.share >= least]
     return sorted(found, key=lambda match: -match.share)
 

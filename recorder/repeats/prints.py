@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from recorder.dsp import fingerprint
-from recorder.dsp.peaks import PEAKS_PER_S, Peaks, between, clarity_db
+from recorder.dsp.peaks import Peaks, between, clarity_db
 from recorder.dsp.units import Pcm
 from recorder.library import log, mend, sound, takes
 from recorder.library.library import Library
@@ -141,12 +141,15 @@ def select(library: Library, clauses: str, values: Sequence[Any] = ()) -> list[P
     return [_print(row) for row in rows]
 
 
-def candidates(library: Library, peaks: Peaks) -> list[Print]:
-    """The indexed prints that share most keys with `peaks`. Sharing some proves nothing yet."""
-    for anchors_per_s in (PEAKS_PER_S, INDEXED_PER_S, 2, 1):
-        keys = np.unique(fingerprint.keys(peaks, anchors_per_s=anchors_per_s, asking=True).key)
-        if len(keys) <= MAX_ASKED:
-            break
+def candidates(library: Library, peaks: Peaks, asked: fingerprint.Keys) -> list[Print]:
+    """The indexed prints that share most keys with `peaks`. Sharing some proves nothing yet.
+
+    `asked` is all their keys.
+    """
+    keys = np.unique(asked.key)
+    for anchors_per_s in (INDEXED_PER_S, 2, 1):
+        if len(keys) > MAX_ASKED:
+            keys = np.unique(fingerprint.keys(peaks, anchors_per_s=anchors_per_s, asking=True).key)
     rows = library.db.execute(
         "SELECT group_concat(print_id) FROM print_keys "
         "WHERE key IN (SELECT value FROM json_each(?)) GROUP BY key HAVING count(*) < ?",

@@ -9,6 +9,7 @@ from recorder.frames import CLASSES, Frames
 from recorder.library.traces import STEPS, WIDTH, Trace
 
 BATCH = 5 * wavelet.BLOCK  # 10 s; a fixed size, so that chunking changes nothing
+PITCH_HOP_S = 0.02  # five windows for each stored value; the paper's ten would add only cost
 _CLASSIFIED = len(CLASSES) + STEPS  # the trace's columns that come from the classifier
 
 
@@ -57,7 +58,7 @@ def step_levels(frames: Frames) -> Floats:
 def _measure(samples: Floats) -> Floats:
     """The pitch and wavelet columns of each whole frame."""
     count = len(samples) // FRAME
-    pitch = track_pitch(samples)
+    pitch = track_pitch(samples, hop_s=PITCH_HOP_S)
     step = (pitch.time_s * STEPS / FRAME_S).astype(int)
     steps = count * STEPS
     windows = np.bincount(step, minlength=steps)[:steps]
