@@ -83,8 +83,7 @@ def _score(summary: Span, choruses: list[Span]) -> tuple[float, float]:
 
 def _variants(samples: Floats) -> dict[str, Span]:
     """A summary by every combination of features, threshold and way of choosing that was tried."""
-    (semitones := chorus.Semitones()).push(samples)
-    power = semitones.finish()
+    power = chorus.smoothed(chorus.semitones(samples))
     notes = np.log(power / power.mean() + chorus.DEPTH)
     features = {
         "the paper's features": (*_paper_features(samples), PAPER_STEP_S, len(samples) / RATE),

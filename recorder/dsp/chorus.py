@@ -12,7 +12,7 @@ import numpy as np
 
 from recorder.dsp.fourier import dct4
 from recorder.dsp.units import RATE, Floats, Ints
-from recorder.dsp.windows import Pieces, windows
+from recorder.dsp.windows import pieces, windows
 
 GRANULE = 1024  # 64 ms: unlike MP3's 13 ms, it resolves the notes that tell chorus from verse
 SPAN, HOP = 6, 2  # granules in a step's spectrum (the paper's 0.39 s), and between steps
@@ -58,27 +58,6 @@ class Structure:
         return Chorus(round(first * STEP_S, 3), round(first * STEP_S + SUMMARY_S, 3))
 
 
-class Semitones:
-    """Reduces 16 kHz mono, block by block, to the power in each semitone."""
-
-    def __init__(self) -> None:
-        self._pieces = Pieces(64 * GRANULE, overlap=GRANULE)
-        self._granules: list[Floats] = []
-
-    def push(self, block: Floats) -> None:
-        self._granules += map(self._bands, self._pieces.push(block))
-
-    def finish(self) -> Floats:
-        """(steps, bands). One granule's power swings with the phase, so several are averaged."""
-        granules = np.concatenate([*self._granules, self._bands(self._pieces.rest())])
-        starts = np.arange(0, len(granules) - SPAN + 1, HOP)
-        return granules[starts[:, None] + np.arange(SPAN)].mean(axis=1)
-
-    @staticmethod
-    def _bands(piece: Floats) -> Floats:
-        return np.add.reduceat(mdct(piece, GRANULE) ** 2, _EDGES, axis=1)[:, :-1]
-
-
 def find_chorus(blocks: Iterable[Floats]) -> Chorus | None:
     """15 s of the chorus of a song in blocks of 16 kHz mono, or None if nothing in it repeats."""
     return find_structure(blocks).chorus()
@@ -86,14 +65,24 @@ def find_chorus(blocks: Iterable[Floats]) -> Chorus | None:
 
 def find_structure(blocks: Iterable[Floats]) -> Structure:
     """What `find_chorus` chooses from."""
-    semitones = Semitones()
-    for block in blocks:
-        semitones.push(block)
-    return structure_of(semitones.finish())
+    parts = pieces(blocks, 32 * HOP * GRANULE, overlap=GRANULE)
+    return structure_of(np.concatenate([semitones(piece) for piece in parts]))
+
+
+def semitones(samples: Floats) -> Floats:
+    """The power in each semitone, as (steps, bands). It takes a granule more than the steps."""
+    granules = np.add.reduceat(mdct(samples, GRANULE) ** 2, _EDGES, axis=1)[:, :-1]
+    return granules[: len(granules) // HOP * HOP].reshape(-1, HOP, len(_EDGES) - 1).mean(axis=1)
+
+
+def smoothed(power: Floats) -> Floats:
+    """One granule's power swings with the phase, so each step takes in those of the next few."""
+    return power[np.arange(len(power) - SPAN // HOP + 1)[:, None] + np.arange(SPAN // HOP)].mean(1)
 
 
 def structure_of(power: Floats) -> Structure:
-    """From what `Semitones` gives."""
+    """From what `semitones` gives."""
+    power = smoothed(power)
     total = power.sum(axis=1)
     if len(total) * STEP_S <= SUMMARY_S or not total.any():
         return Structure(np.sqrt(total), [])

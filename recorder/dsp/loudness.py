@@ -6,6 +6,7 @@ from recorder.dsp.units import FULL_SCALE, Floats, Ints, decibels
 
 STEP_S = 0.1
 BLOCK_STEPS = 4
+AT_ONCE = 34  # steps; a whole reel would take 12 MB of working memory
 OFFSET_DB = -0.691  # cancels the weighting's gain at 1 kHz
 ABSOLUTE_GATE_LUFS, RELATIVE_GATE_DB = -70, -10
 # The K-weighting's shelf and high-pass, as the standard gives them for 48 kHz.
@@ -34,12 +35,10 @@ class Meter:
         self.peak = max(self.peak, peak / FULL_SCALE)
         samples = np.concatenate([self._held, block])
         samples, self._held = np.split(samples, [len(samples) // self._step * self._step])
-        if len(samples):
-            # Two channels as real and imaginary parts have the same power in all.
-            even = np.pad(samples, ((0, 0), (0, 1))) if samples.shape[1] % 2 else samples
-            pairs = even.astype(np.float32, order="C").view(np.complex64).T
-            spectra = np.fft.fft(pairs.reshape(len(pairs), -1, self._step), norm="forward")
-            self._powers.append((np.square(np.abs(spectra)) @ self._weights).sum(axis=0))
+        most = AT_ONCE * self._step
+        self._powers += [
+            self._power(samples[at : at + most]) for at in range(0, len(samples), most)
+        ]
 
     def lufs(self) -> float | None:
         """None for silence."""
@@ -52,3 +51,10 @@ class Meter:
             return None
         blocks = blocks[decibels(blocks) > decibels(blocks.mean()) + RELATIVE_GATE_DB]
         return float(decibels(blocks.mean()) + OFFSET_DB)
+
+    def _power(self, samples: Ints) -> Floats:
+        """Of each step. Two channels as real and imaginary parts have the same power in all."""
+        even = np.pad(samples, ((0, 0), (0, 1))) if samples.shape[1] % 2 else samples
+        pairs = even.astype(np.float32, order="C").view(np.complex64).T
+        spectra = np.fft.fft(pairs.reshape(len(pairs), -1, self._step), norm="forward")
+        return (np.square(np.abs(spectra)) @ self._weights).sum(axis=0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from recorder.dsp.fourier import rfft
 from recorder.dsp.units import RATE, Floats, Ints, decibels
-from recorder.dsp.windows import Pieces, windows
+from recorder.dsp.windows import pieces, windows
 
 # (peaks, 3) in time order: seconds, semitones above 100 Hz, and dB.
 Peaks = Floats
@@ -14,48 +14,36 @@ Peaks = Floats
 SIZE, HOP = 1024, 256  # 64 ms resolves harmonics
 LOW, HIGH = 10, 250  # bins: from above mains hum to 3.9 kHz, which every radio passes
 REACH_WINDOWS, REACH_BINS = 8, 6  # a peak is the highest point this far around
-PIECE_WINDOWS = 256
+PIECE = 256 * HOP  # samples that are measured at once
+OVERLAP = 2 * REACH_WINDOWS * HOP + SIZE - HOP  # into the next piece
 PEAKS_PER_S = 14  # the loudest, which are the ones that hiss and codecs spare
 FAINTEST_DB = -115  # the rounding of 16 bits
 NOISE_BINS = slice(190, 450)  # 3 to 7 kHz, where hiss is the first to fill the music's gaps
 
 _TAPER = np.hanning(SIZE).astype(np.float32)
-_OVERLAP = 2 * REACH_WINDOWS * HOP + SIZE - HOP
-
-
-class PeakFinder:
-    """Takes 16 kHz mono, block by block."""
-
-    def __init__(self) -> None:
-        self._pieces = Pieces(PIECE_WINDOWS * HOP, overlap=_OVERLAP)
-        self._peaks: list[Peaks] = []
-        self._treble: list[Floats] = []
-
-    def push(self, block: Floats) -> None:
-        for piece in self._pieces.push(block):
-            self._measure(piece)
-
-    def finish(self) -> tuple[Peaks, Floats]:
-        """The peaks, and for `clarity_db`, the treble's power in each window."""
-        if len(rest := self._pieces.rest()) > _OVERLAP + HOP:
-            self._measure(rest)
-        peaks = np.concatenate([np.empty((0, 3)), *self._peaks])
-        peaks = peaks[np.argsort(peaks[:, 0], kind="stable")]
-        return peaks[ranks(peaks) < PEAKS_PER_S], np.concatenate([np.empty(0), *self._treble])
-
-    def _measure(self, piece: Floats) -> None:
-        power = np.square(np.abs(rfft(windows(piece, SIZE, HOP) * _TAPER)[:, : NOISE_BINS.stop]))
-        peaks = _summits(power[:, LOW - REACH_BINS : HIGH + REACH_BINS])
-        peaks[:, 0] += len(self._peaks) * PIECE_WINDOWS * HOP / RATE
-        self._peaks.append(peaks)
-        self._treble.append(power[: -2 * REACH_WINDOWS, NOISE_BINS].sum(axis=1))
 
 
 def find_peaks(blocks: Iterable[Floats]) -> Peaks:
-    finder = PeakFinder()
-    for block in blocks:
-        finder.push(block)
-    return finder.finish()[0]
+    """For blocks of 16 kHz mono."""
+    numbered = enumerate(pieces(blocks, PIECE, overlap=OVERLAP))
+    return loudest([measure(piece, number * PIECE / RATE)[0] for number, piece in numbered])
+
+
+def measure(piece: Floats, start_s: float) -> tuple[Peaks, Floats]:
+    """All of a piece's peaks, and for `clarity_db`, the treble's power in each window."""
+    if len(piece) <= OVERLAP + HOP:
+        return np.empty((0, 3)), np.empty(0, np.float32)
+    power = np.square(np.abs(rfft(windows(piece, SIZE, HOP) * _TAPER)[:, : NOISE_BINS.stop]))
+    peaks = _summits(power[:, LOW - REACH_BINS : HIGH + REACH_BINS])
+    peaks[:, 0] += start_s
+    return peaks, power[: -2 * REACH_WINDOWS, NOISE_BINS].sum(axis=1)
+
+
+def loudest(parts: list[Peaks]) -> Peaks:
+    """The fingerprint, from what `measure` found in some pieces."""
+    peaks = np.concatenate([np.empty((0, 3)), *parts])
+    peaks = peaks[np.argsort(peaks[:, 0], kind="stable")]
+    return peaks[ranks(peaks) < PEAKS_PER_S]
 
 
 def clarity_db(treble: Floats, start_s: float, end_s: float) -> float:

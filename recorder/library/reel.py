@@ -52,7 +52,7 @@ def read_chunks(path: Path, channels: int) -> Iterator[Pcm]:
     """A reel's samples up to its end or its first damage. One that is absent has none."""
     with suppress(OSError, zstandard.ZstdError):
         data = memoryview(path.read_bytes())
-        if data[:4] == b"fLaC":
+        if bytes(data[:4]) == b"fLaC":
             yield from read_blocks(path, format="flac")
             return
         decompressor = zstandard.ZstdDecompressor()

@@ -1,79 +1,104 @@
-"""One pass over a song's sound, for its fingerprint, loudness and chorus. It holds no sound."""
+"""Listens for what a song's fingerprint and chorus are made from. It holds no sound."""
 
-from collections.abc import Iterable, Iterator
+from collections import deque
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from recorder.capture.mono import Downmix
-from recorder.dsp.chorus import Semitones, structure_of
+from recorder.dsp import chorus, peaks
 from recorder.dsp.loudness import Meter
-from recorder.dsp.peaks import PeakFinder, Peaks, find_peaks
+from recorder.dsp.peaks import PIECE, Peaks
 from recorder.dsp.units import RATE, Floats, Pcm
+from recorder.dsp.windows import Pieces
 from recorder.library.takes import Take
 
+AROUND_S = 30  # of the air on each side of a song: where idents are, and intros under talk
 # A chorus comes round well within this, and the search grows with the square of the length.
 CHORUS_SEARCH_S = 480
-STEP_S = 2  # a whole reel at once would take 20 MB of working memory
+PIECE_S = PIECE / RATE
 
 
-class Heard(NamedTuple):
+class Passage(NamedTuple):
+    """Times count from its start. The peaks reach `before_s` and `after_s` beyond its ends."""
+
     peaks: Peaks
+    before_s: float
+    after_s: float
     treble: Floats
-    meter: Meter
     semitones: Floats
 
     def chorus_columns(self) -> dict[str, float]:
         try:
-            chorus = structure_of(self.semitones).chorus()
+            found = chorus.structure_of(self.semitones).chorus()
         except np.linalg.LinAlgError:  # no sound is so odd that its song should be lost for this
             return {}
-        if chorus is None:
+        if found is None:
             return {}
-        return {"chorus_start_s": round(chorus.start_s, 2), "chorus_end_s": round(chorus.end_s, 2)}
+        return {"chorus_start_s": round(found.start_s, 2), "chorus_end_s": round(found.end_s, 2)}
+
+
+class Heard(NamedTuple):
+    passage: Passage
+    meter: Meter
 
 
 class Hearing:
-    def __init__(self, take: Take) -> None:
-        self._step = take.sample(STEP_S)
-        self._downmix = _downmix(take)
-        self._meter = Meter(take.rate, take.channels)
-        self._finder, self._semitones = PeakFinder(), Semitones()
-        self._count = 0
+    """Takes 16 kHz mono, block by block. Times count from the first sample."""
 
-    def push(self, block: Pcm) -> None:
-        for at in range(0, len(block), self._step):
-            self._meter.push(part := block[at : at + self._step])
-            self._push_mono(self._downmix.push(part))
+    def __init__(self) -> None:
+        self.until_s = 0.0  # how far it has listened
+        self._pieces = Pieces(PIECE, overlap=peaks.OVERLAP)
+        self._held: deque[tuple[Peaks, Floats, Floats]] = deque()  # for each piece
+        self._forgotten = 0  # pieces
 
-    def finish(self) -> Heard:
-        self._push_mono(self._downmix.finish())
-        return Heard(*self._finder.finish(), self._meter, self._semitones.finish())
+    def push(self, mono: Floats) -> None:
+        for piece in self._pieces.push(mono):
+            self._measure(piece, PIECE)
 
-    def _push_mono(self, mono: Floats) -> None:
-        self._finder.push(mono)
-        if self._count < CHORUS_SEARCH_S * RATE:
-            self._semitones.push(mono)
-        self._count += len(mono)
+    def finish(self) -> None:
+        rest = self._pieces.rest()
+        self._measure(rest, len(rest))
 
+    def passage(self, start_s: float, end_s: float) -> Passage:
+        """With as much around it as has been heard."""
+        first_s = self._forgotten * PIECE_S
+        found, treble, semitones = zip(*self._held, strict=True)
 
-def peaks_of(take: Take, blocks: Iterable[Pcm]) -> Peaks:
-    """The same peaks as `hear` gives, without the rest of its work."""
-    downmix = _downmix(take)
+        def rows(parts: tuple[Floats, ...], step_s: float, until_s: float) -> Floats:
+            first, last = (round((time_s - first_s) / step_s) for time_s in (start_s, until_s))
+            return np.concatenate(parts[: int((until_s - first_s) / PIECE_S) + 2])[first:last]
 
-    def mono() -> Iterator[Floats]:
-        yield from map(downmix.push, blocks)
-        yield downmix.finish()
+        low_s, high_s = max(start_s - AROUND_S, 0), min(end_s + AROUND_S, self.until_s)
+        return Passage(
+            peaks.between(peaks.loudest(list(found)), low_s, high_s) - [start_s, 0, 0],
+            start_s - low_s,
+            max(high_s - end_s, 0),
+            rows(treble, peaks.HOP / RATE, end_s),
+            rows(semitones, chorus.STEP_S, min(end_s, start_s + CHORUS_SEARCH_S)),
+        )
 
-    return find_peaks(mono())
+    def forget(self, before_s: float) -> None:
+        """No passage that starts before this will be asked for."""
+        while (self._forgotten + 2) * PIECE_S < before_s - AROUND_S:
+            self._held.popleft()
+            self._forgotten += 1
+
+    def _measure(self, piece: Floats, length: int) -> None:
+        start_s = (self._forgotten + len(self._held)) * PIECE_S
+        semitones = chorus.semitones(piece[: length + chorus.GRANULE])
+        self._held.append((*peaks.measure(piece, start_s), semitones))
+        self.until_s = start_s + length / RATE
 
 
 def hear(take: Take, blocks: Iterable[Pcm]) -> Heard:
-    hearing = Hearing(take)
+    """All of `blocks`, with nothing around them."""
+    downmix = Downmix(take.rate, take.channels, keep_hum=True)  # hum lies below the peaks
+    hearing, meter = Hearing(), Meter(take.rate, take.channels)
     for block in blocks:
-        hearing.push(block)
-    return hearing.finish()
-
-
-def _downmix(take: Take) -> Downmix:
-    return Downmix(take.rate, take.channels, keep_hum=True)  # hum lies below the peaks
+        meter.push(block)
+        hearing.push(downmix.push(block))
+    hearing.push(downmix.finish())
+    hearing.finish()
+    return Heard(hearing.passage(0, hearing.until_s), meter)

@@ -15,12 +15,11 @@ from recorder.dsp.units import Pcm
 from recorder.library import log, mend, sound, takes
 from recorder.library.library import Library
 from recorder.library.takes import Take
-from recorder.repeats.hearing import Heard, hear, peaks_of
+from recorder.repeats.hearing import AROUND_S, Heard, hear
 from recorder.repeats.todo import Beat
 
 Kind = Literal["airing", "ident", "blocked"]
 
-AROUND_S = 30  # of the air on each side of a song: where idents are, and intros under talk
 INDEXED_PER_S = 4  # anchors, which leaves some ten keys to find a hissy 15 s by
 MAX_ASKED = 8_000  # keys: half a minute's worth, so a long song costs no more
 COMMON = 200  # a key that this many prints hold tells nothing
@@ -61,7 +60,7 @@ def take_of(library: Library, entry: log.Entry) -> Take:
 def measure(library: Library, entry: log.Entry, beat: Beat, heard: Heard | None = None) -> Print:
     """Listen to a row, and to as much around it as is on tape. May raise `SoundGoneError`.
 
-    `heard` spares reading the row's own sound again.
+    `heard` spares reading again what it covers.
     """
     take, joins = take_of(library, entry), mend.joins(entry)
     first, last = mend.file_span(entry)
@@ -72,20 +71,23 @@ def measure(library: Library, entry: log.Entry, beat: Beat, heard: Heard | None 
             yield block
 
     def around(start: int, end: int) -> Peaks:
-        return peaks_of(take, read(start, end)) + np.array([(start - first) / take.rate, 0, 0])
+        return hear(take, read(start, end)).passage.peaks + np.array(
+            [(start - first) / take.rate, 0, 0]
+        )
 
-    heard = heard or hear(take, read(first, last))
-    parts, reach = [heard.peaks], take.sample(AROUND_S)
+    passage, meter = heard or hear(take, read(first, last))
+    before, after = first - take.sample(passage.before_s), last + take.sample(passage.after_s)
+    parts, reach = [passage.peaks], take.sample(AROUND_S)
     for low, high in sound.available(library, take, first - reach, last + reach):
-        if low < first <= high and "start" not in joins:
-            parts.insert(0, around(low, first))
-        if low <= last < high and "end" not in joins:
-            parts.append(around(last, high))
+        if low < before <= high and "start" not in joins:
+            parts.insert(0, around(low, before))
+        if low <= after < high and "end" not in joins:
+            parts.append(around(after, high))
     length_s = (last - first) / take.rate
     # Of the middle only, which every whole copy has.
-    clarity = clarity_db(heard.treble, length_s / 4, length_s * 3 / 4)
+    clarity = clarity_db(passage.treble, length_s / 4, length_s * 3 / 4)
     where = (entry.id, entry.station, entry.started_at, first, last, length_s)
-    figures = (clarity, heard.meter.lufs(), heard.meter.peak)
+    figures = (clarity, meter.lufs(), meter.peak)
     return Print("airing", *where, np.concatenate(parts), *figures)
 
 

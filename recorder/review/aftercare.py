@@ -42,5 +42,5 @@ def _find_chorus(library: Library, entry_id: int) -> None:
         return
     end = min(song.end_sample, song.start_sample + take.sample(CHORUS_SEARCH_S))
     blocks = read_sound(library, take, song.start_sample, end)
-    if columns := hear(take, blocks).chorus_columns():
+    if columns := hear(take, blocks).passage.chorus_columns():
         log.update(library, entry_id, **columns)

@@ -9,6 +9,7 @@ from datetime import datetime
 from itertools import groupby
 from typing import Any
 
+from recorder.dsp.loudness import Meter
 from recorder.dsp.units import Pcm
 from recorder.library import disk, log, songs, takes, traces, undo
 from recorder.library.gaps import gaps_within
@@ -16,7 +17,7 @@ from recorder.library.library import Library
 from recorder.library.takes import Take
 from recorder.library.tape import SoundGoneError, read_tape
 from recorder.repeats import curator, playlists, todo
-from recorder.repeats.hearing import Heard, Hearing
+from recorder.repeats.hearing import Heard
 from recorder.repeats.trimming import IDENT
 from recorder.service.listener import Decision
 from recorder.service.stop import Stop
@@ -56,13 +57,13 @@ class Archive:
         name = songs.song_name(take.station, started_at, self.settings.format)
         try:
             with songs.new_file(library, take, name) as file:
-                hearing, heard = Hearing(take), {}
-                blocks = self._blocks(library, take, decision, hearing)
+                meter, heard = Meter(take.rate, take.channels), {}
+                blocks = self._blocks(library, take, decision, meter)
                 size = songs.write_song(library.root / file, take, blocks)
                 columns = _song_columns(library, take, decision)
-                if not self.stop.pressing:  # the seconds that are left are for the songs
-                    heard[take.id, decision.start, decision.end] = whole = hearing.finish()
-                    columns |= whole.chorus_columns()
+                if decision.passage and not self.stop.pressing:  # the last seconds are for songs
+                    heard[take.id, decision.start, decision.end] = Heard(decision.passage, meter)
+                    columns |= decision.passage.chorus_columns()
                 with library.transaction():
                     entry_id = _add(library, take, decision, file=file, bytes=size, **columns)
                     log.update(library, entry_id, song_id=entry_id, plays=1)
@@ -120,13 +121,13 @@ class Archive:
         disk.drop_traces(library, time.time() - max(tape.keep_hours, tape.margin_days * 24) * 3600)
 
     def _blocks(
-        self, library: Library, take: Take, decision: Decision, hearing: Hearing
+        self, library: Library, take: Take, decision: Decision, meter: Meter
     ) -> Iterator[Pcm]:
-        """A song's samples. They are heard on the way, which spares reading the tape twice."""
+        """A song's samples. They are metered on the way, which spares reading the tape twice."""
         for block in read_tape(library.root, take, decision.start, decision.end):
             self.beat()
             if not self.stop.pressing:
-                hearing.push(block)
+                meter.push(block)
             yield block
 
     def _logged_before(self, library: Library, take: Take, decision: Decision) -> log.Entry | None:

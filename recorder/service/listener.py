@@ -9,6 +9,7 @@ from recorder.capture.mono import Downmix
 from recorder.dsp.units import FRAME_S, Floats, Pcm
 from recorder.frames import Frames
 from recorder.library.traces import Trace
+from recorder.repeats.hearing import Passage
 from recorder.service.analysis import Analyser
 from recorder.service.tracer import Tracer
 from recorder.stretch import Stretch
@@ -24,6 +25,7 @@ class Decision:
     start: int  # in the take's own samples
     end: int
     trace: Trace | None
+    passage: Passage | None  # only a song has one
 
 
 class Listener:
@@ -87,5 +89,5 @@ class Listener:
         )
         if last and self._end - end < FRAME_S * self._rate:
             end = self._end  # resampling and framing round the length
-        trace = self._tracer.pop(stretch.end_s) if self._tracer else None
-        return Decision(stretch, start, end, trace)
+        trace, passage = self._tracer.pop(stretch) if self._tracer else (None, None)
+        return Decision(stretch, start, end, trace, passage)

@@ -1,4 +1,4 @@
-"""Measures pitch and wavelet energy beside the classifier, and holds frames until they are cut."""
+"""Measures what is logged of a stretch but decides no cut, and holds it until the cut is made."""
 
 import numpy as np
 
@@ -7,6 +7,8 @@ from recorder.dsp.pitch import track_pitch
 from recorder.dsp.units import FRAME, FRAME_S, Floats
 from recorder.frames import CLASSES, Frames
 from recorder.library.traces import STEPS, WIDTH, Trace
+from recorder.repeats.hearing import Hearing, Passage
+from recorder.stretch import Stretch
 
 BATCH = 5 * wavelet.BLOCK  # 10 s; a fixed size, so that chunking changes nothing
 PITCH_HOP_S = 0.02  # five windows for each stored value; the paper's ten would add only cost
@@ -15,6 +17,7 @@ _CLASSIFIED = len(CLASSES) + STEPS  # the trace's columns that come from the cla
 
 class Tracer:
     def __init__(self) -> None:
+        self._hearing = Hearing()  # hearing each song from the tape would resample it again
         self._samples: list[Floats] = []
         self._first = 0  # the number of the first frame still held
         self._classified = [np.empty((0, _CLASSIFIED), np.float32)]
@@ -23,6 +26,7 @@ class Tracer:
     def push(self, mono: Floats, frames: Frames) -> None:
         if len(frames):
             self._classified.append(np.hstack([frames.probabilities, step_levels(frames)]))
+        self._hearing.push(mono)
         self._samples.append(mono)
         if sum(map(len, self._samples)) >= BATCH:
             samples = np.concatenate(self._samples)
@@ -31,23 +35,26 @@ class Tracer:
             self._samples = [samples[whole:].copy()]
 
     def finish(self) -> None:
+        self._hearing.finish()
         if len(rest := np.concatenate([np.empty(0, np.float32), *self._samples])) >= FRAME:
             self._measured.append(_measure(rest))
 
     def covers(self, end_s: float) -> bool:
         held = min(sum(map(len, part)) for part in (self._classified, self._measured))
-        return self._first + held >= round(end_s / FRAME_S)
+        return self._first + held >= round(end_s / FRAME_S) and self._hearing.until_s >= end_s
 
-    def pop(self, end_s: float) -> Trace:
-        """The frames since the last call, up to `end_s`."""
-        count = max(round(end_s / FRAME_S) - self._first, 0)
+    def pop(self, stretch: Stretch) -> tuple[Trace, Passage | None]:
+        """For each stretch in turn: its frames, and if it is a song, what was heard of it."""
+        passage = self._hearing.passage(stretch.start_s, stretch.end_s) if stretch.kept else None
+        self._hearing.forget(stretch.end_s)
+        count = max(round(stretch.end_s / FRAME_S) - self._first, 0)
         self._first += count
         columns = []
         for part in (self._classified, self._measured):
             table = np.concatenate(part)
             part[:] = [table[count:].copy()]
             columns.append(_padded(table, count))
-        return Trace.from_table(np.hstack(columns))
+        return Trace.from_table(np.hstack(columns)), passage
 
 
 def step_levels(frames: Frames) -> Floats:
