@@ -22,6 +22,15 @@ def test_a_glide_is_followed_on_time_at_any_rate_and_level(rate, gain):
     assert track.f0_hz == pytest.approx(150 + 300 * track.time_s, rel=0.015)
 
 
+def test_a_longer_hop_gives_every_other_window_and_still_follows_a_quick_glide():
+    phase = 2 * np.pi * np.cumsum(100 * 8 ** (times(0.3) / 0.3)) / RATE  # 7% in 10 ms
+    sound = 0.1 * (np.sin(phase) + np.sin(2 * phase))
+    every, some = track_pitch(sound), track_pitch(sound, hop_s=0.02)
+    assert some.time_s == pytest.approx(every.time_s[::2])
+    assert some.f0_hz == pytest.approx(every.f0_hz[::2])
+    assert some.voiced.mean() >= every.voiced.mean() - 0.1 > 0.4
+
+
 def test_a_note_is_found_in_noise_as_loud_as_itself():
     sound = note(200, 3)
     track = track_pitch(sound + sound.std() * noise(3))
