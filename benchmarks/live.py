@@ -7,9 +7,11 @@ python -m benchmarks.live --card NAME    records whatever that input gives
 import argparse
 import os
 import re
+import resource
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -18,7 +20,7 @@ from pathlib import Path
 
 from recorder.capture.file import FileSource
 from recorder.capture.source import Block
-from recorder.library.stations import read_statuses
+from recorder.library.stations import read_statuses, watch
 
 FMREC = Path(sys.executable).with_name("fmrec")
 DAY_S = 86_400
@@ -34,13 +36,13 @@ def cpu_s(pid: int) -> float:
     return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
 
 
-def figure(pid: int, file: str, name: str) -> int:
-    return int(re.findall(rf"(?m)^{name}:\s*(\d+)", Path(f"/proc/{pid}/{file}").read_text())[0])
+def figure(pid: int, name: str) -> int:
+    return int(re.findall(rf"(?m)^{name}:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[0])
 
 
 @contextmanager
 def measured(root: Path, *flags: str) -> Iterator[subprocess.Popen[bytes]]:
-    """`fmrec run`, once it has started. On leaving, prints what it has used since."""
+    """`fmrec run`, once it has started. On leaving, stops it and prints what it has used since."""
     command = [str(FMREC), "run", "--library", str(root), "--config", os.devnull, *flags]
     with subprocess.Popen(command, stdin=subprocess.PIPE) as process:
         try:
@@ -49,24 +51,36 @@ def measured(root: Path, *flags: str) -> Iterator[subprocess.Popen[bytes]]:
             time.sleep(3)  # the card's process starts later
             before_s, began = {pid: cpu_s(pid) for pid in family(process.pid)}, time.monotonic()
             yield process
-            report(root, before_s, time.monotonic() - began)
+            elapsed_s = time.monotonic() - began
+            for name, (pid, start_s) in zip(("recorder", "card"), before_s.items(), strict=False):
+                share, peak_mb = (cpu_s(pid) - start_s) / elapsed_s, figure(pid, "VmHWM") / 1e3
+                threads = figure(pid, "Threads")
+                print(f"{name}: {share:.2%} of a core, {peak_mb:.0f} MB at most, {threads} threads")
         finally:
             process.terminate()
+    report(root, sum(before_s.values()), elapsed_s)
 
 
-def report(root: Path, before_s: dict[int, float], elapsed_s: float) -> None:
+def report(root: Path, starting_s: float, elapsed_s: float) -> None:
+    """Once it has stopped, since songs are saved minutes after they air."""
+
     def per_day(size: float) -> str:
         return f"{size / elapsed_s * DAY_S / 1e9:.2f} GB a day"
 
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    share = (usage.ru_utime + usage.ru_stime - starting_s) / elapsed_s
+    print(f"in all, with the songs that the stop saved: {share:.2%} of a core")
     print(f"{elapsed_s / 60:.0f} minutes; {read_statuses(root)[0].summary()}")
-    for name, (pid, start_s) in zip(("recorder", "card"), before_s.items(), strict=False):
-        share, peak_mb = (cpu_s(pid) - start_s) / elapsed_s, figure(pid, "status", "VmHWM") / 1e3
-        threads = figure(pid, "status", "Threads")
-        print(f"{name}: {share:.2%} of a core, {peak_mb:.0f} MB at most, {threads} threads")
-    print(f"written: {per_day(sum(figure(pid, 'io', 'write_bytes') for pid in before_s))}")
+    print(f"written: {per_day(usage.ru_oublock * 512)}")
     for name in ("tape", "songs", "log.sqlite3"):
         files = [path for path in (root / name, *(root / name).rglob("*")) if path.is_file()]
         print(f"  {name}: {per_day(sum(path.stat().st_size for path in files))}")
+
+
+def keep_watching(root: Path) -> None:
+    while True:
+        watch(root)
+        time.sleep(1)
 
 
 def play(recording: Path, root: Path, length_s: float) -> None:
@@ -93,8 +107,11 @@ def main() -> None:
     source.add_argument("--card", metavar="NAME")
     parser.add_argument("--minutes", type=float, default=30)
     parser.add_argument("--under", type=Path, help="a folder on the disk to measure")
+    parser.add_argument("--watched", action="store_true", help="as with the live view open")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory(dir=given.under) as folder:
+        if given.watched:
+            threading.Thread(target=keep_watching, args=[Path(folder)], daemon=True).start()
         if given.card:
             with measured(Path(folder), "--source", given.card):
                 time.sleep(given.minutes * 60)
