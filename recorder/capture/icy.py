@@ -4,8 +4,6 @@ import codecs
 import re
 from contextlib import suppress
 
-from recorder.errors import RecorderError
-
 MAX_TITLE = 500  # characters
 
 # Quotes are not escaped, so a title ends only where the next field or the block's end follows.
@@ -51,15 +49,6 @@ def parse_title(block: bytes, charset: str | None = None) -> str | None:
 
 def tidy_title(text: str) -> str:
     return _CONTROLS.sub(" ", text).strip()[:MAX_TITLE]
-
-
-def check_charset(charset: str) -> None:
-    try:
-        b"title".decode(charset, "replace")
-    except (LookupError, ValueError) as error:
-        raise RecorderError(
-            f'"{charset}" is not a known charset. Some that are: utf-8, latin-1, cp949, shift_jis.'
-        ) from error
 
 
 def decode_title(raw: bytes, charset: str | None) -> str:

@@ -9,7 +9,7 @@ import av
 from recorder.capture import web
 from recorder.capture.decode import Decoder
 from recorder.capture.feed import Clock, Outage, ThreadedSource
-from recorder.capture.icy import Unweaver, check_charset, parse_title, tidy_title
+from recorder.capture.icy import Unweaver, parse_title, tidy_title
 from recorder.capture.ogg import Links
 from recorder.capture.source import Notice, Title
 
@@ -58,8 +58,6 @@ class StreamSource(ThreadedSource):
     def __init__(self, url: str, *, charset: str | None = None) -> None:
         super().__init__(web.public_name(url))
         web.split_url(url)
-        if charset:
-            check_charset(charset)
         self._url, self._charset = url, charset
         self._response: web.Response | None = None
         self._title: str | None = None

@@ -1,6 +1,5 @@
 """What the settings are, and which values they may take. The defaults are in default.yaml."""
 
-import codecs
 import shlex
 import unicodedata
 from pathlib import Path
@@ -27,8 +26,8 @@ def check_station(name: str) -> str:
 
 def _check_charset(name: str) -> str:
     try:
-        b"a".decode(codecs.lookup(name).name, "replace")
-    except LookupError:
+        b"a".decode(name, "replace")
+    except (LookupError, ValueError):
         raise ValueError(f"{name!r} is not a character set; try utf-8, latin-1 or cp949") from None
     return name
 

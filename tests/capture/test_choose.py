@@ -31,8 +31,6 @@ def test_the_words_tell_the_kind_of_source(words, kind):
         ("-", {"channels": 9}, "from 1 to 8"),
         ("rtsp://127.0.0.1/a", {}, "not a valid http"),
         ("http://127.0.0.1:port/", {}, "not a valid http"),
-        ("http://127.0.0.1/", {"charset": "korean2"}, "not a known charset"),
-        ("http://127.0.0.1/", {"charset": "base64"}, "not a known charset"),
     ],
 )
 def test_bad_settings_are_refused_before_anything_starts(words, options, message):

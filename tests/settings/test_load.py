@@ -131,6 +131,8 @@ def test_a_file_is_read_however_it_was_saved(write, saved):
         ("tape: {max_gb: nan}", "max_gb: .*finite"),
         ("format: aiff", "line 1: format: .*'flac'"),
         ("charset: klingon", "line 1: charset: .*character set"),
+        ("charset: base64", "line 1: charset: .*character set"),
+        ("charset: idna", "line 1: charset: .*character set"),
         ("hours:\n  - 6-9\n  - noon", "line 3: hours: write hours as"),
         ("command: 'rtl_fm \"'", "line 1: command: No closing quotation"),
         ("source: a\ncommand: b", "line 2: .*either source or command"),
