@@ -183,7 +183,7 @@ def check_usage(usage: list[Usage]) -> dict[str, bool]:
     return {
         "memory is flat": late[1] <= GROWTH * early[1],
         "threads are flat": late[2] <= early[2],
-        "handles are flat": late[3] <= early[3] + 3,  # a song and two reels are open at times
+        "handles are flat": late[3] <= early[3] + 3,  # a song and reels are open at times
     }
 
 
