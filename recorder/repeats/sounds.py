@@ -1,6 +1,7 @@
 """Sounds that are not wanted: idents that the recorder has learnt, and what a person blocked."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -108,7 +109,7 @@ def learn(library: Library, airing: Print, song_id: int) -> None:
         {"song": song_id, "station": airing.station, "recent": RECENT},
     ).fetchall()
     witnesses = [
-        (other_song, other.entry_id, peaks, fingerprint.keys(peaks))
+        (other_song, other.entry_id, peaks, _witness_keys(peaks.tobytes()))
         for print_id, other_song in rows
         for other in prints.select(library, "id = ?", [print_id])
         for peaks in surroundings(other)
@@ -129,6 +130,12 @@ def learn(library: Library, airing: Print, song_id: int) -> None:
             if end_s - start_s >= SHORTEST_S and _note(library, airing, start_s, end_s):
                 for _, entry_id, _ in heard:  # they may have it on their edges
                     todo.add(library, "refresh", entry_id)
+
+
+@lru_cache(2 * RECENT + 10)  # two edges each, and some that a repeat of their song passed over
+def _witness_keys(peaks: bytes) -> Keys:
+    """Each new song asks for those of the same recent airings. 50 kB an edge."""
+    return fingerprint.keys(np.frombuffer(peaks).reshape(-1, 3))
 
 
 def _common(mine: Peaks, asked: Keys, theirs: Peaks, keys: Keys) -> Span | None:
