@@ -29,8 +29,8 @@ from recorder.library import log, mend, songs, takes
 from recorder.library.library import Library
 from recorder.library.sound import read_sound
 from recorder.library.tape import TapeWriter
+from recorder.pipeline.split import split_file
 from recorder.repeats import curator, prints, todo
-from recorder.service.split import split_file
 from recorder.settings.load import load_settings
 
 END_S = 15  # an intro or an outro; nobody in the programmes talks further into a song

@@ -9,8 +9,8 @@ from recorder import resources
 from recorder.capture.file import read_mono
 from recorder.classify.model import load_model
 from recorder.dsp.units import RATE
+from recorder.pipeline.analysis import Analyser
 from recorder.segment.profiles import default_profiles
-from recorder.service.analysis import Analyser
 
 
 @cache

@@ -22,8 +22,8 @@ from recorder.library import log, takes
 from recorder.library.library import Library
 from recorder.library.songs import FADE_S
 from recorder.library.stations import Status, read_statuses
+from recorder.pipeline.stop import Stop
 from recorder.service.run import run_station
-from recorder.service.stop import Stop
 from recorder.settings.load import load_station
 from tests.library.shelf import NEW_YEAR
 

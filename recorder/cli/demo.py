@@ -27,7 +27,7 @@ def demo(
     if serve:
         _serve(host, port, library or demo_library(), config)
         return
-    from recorder.service.stop import stop_on_signals
+    from recorder.pipeline.stop import stop_on_signals
 
     options.single_threaded()
     with stop_on_signals() as stop:
@@ -57,7 +57,7 @@ def demo(
 
 
 def _serve(host: str, port: int, library: Path, config: Path | None) -> None:
-    from recorder.service.stop import stop_on_signals
+    from recorder.pipeline.stop import stop_on_signals
 
     options.single_threaded()
     with stop_on_signals() as stop:
@@ -66,9 +66,9 @@ def _serve(host: str, port: int, library: Path, config: Path | None) -> None:
         from recorder.cli.display import showing
         from recorder.errors import RecorderError
         from recorder.library.stations import Status
+        from recorder.pipeline.split import split_file
         from recorder.review.server import listen, serving
         from recorder.service.run import run_station
-        from recorder.service.split import split_file
         from recorder.settings.load import load_settings
 
         def obey(_: float) -> None:

@@ -23,7 +23,7 @@ def run(
     config: options.ConfigOption = None,
 ) -> None:
     """Record songs until stopped, or until the input ends."""
-    from recorder.service.stop import stop_on_signals
+    from recorder.pipeline.stop import stop_on_signals
 
     options.single_threaded()
     with stop_on_signals() as stop:  # before the slow imports, so that a signal is never fatal

@@ -11,7 +11,7 @@ import typer
 from recorder.cli import options
 
 if TYPE_CHECKING:
-    from recorder.service.stop import Stop
+    from recorder.pipeline.stop import Stop
 
 HOST, PORT = "127.0.0.1", 8891
 
@@ -39,7 +39,7 @@ def serve(
     config: options.ConfigOption = None,
 ) -> None:
     """Review and correct the recordings in a browser."""
-    from recorder.service.stop import stop_on_signals
+    from recorder.pipeline.stop import stop_on_signals
 
     options.single_threaded()
     with stop_on_signals() as stop:

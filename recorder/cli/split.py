@@ -14,7 +14,7 @@ from recorder.cli import options
 from recorder.words import counted, minutes, printable
 
 if TYPE_CHECKING:
-    from recorder.service.split import Cut, Outcome
+    from recorder.pipeline.split import Cut, Outcome
 
 
 def split(
@@ -35,8 +35,8 @@ def split(
 ) -> None:
     """Cut the songs out of recordings."""
     options.single_threaded()
-    from recorder.service.batch import split_files
-    from recorder.service.stop import stop_on_signals
+    from recorder.pipeline.batch import split_files
+    from recorder.pipeline.stop import stop_on_signals
     from recorder.settings.load import load_settings
 
     settings = load_settings(

@@ -12,8 +12,8 @@ from recorder.dsp.units import FRAME_S
 from recorder.frames import CLASSES, Frames
 from recorder.lab.labels import CLASS_OF, Label
 from recorder.lab.material import Recording
+from recorder.pipeline.analysis import Analyser
 from recorder.segment.profiles import Profile
-from recorder.service.analysis import Analyser
 from recorder.stretch import Stretch
 
 GRADES = {

@@ -1,1 +1,1 @@
-"""The running recorder, which joins capture, analysis and the library."""
+"""Running unattended: status, doctor, systemd."""

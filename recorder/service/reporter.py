@@ -12,11 +12,11 @@ from recorder.dsp.units import FRAME_S
 from recorder.library.log import Entry
 from recorder.library.stations import StationFile, Status
 from recorder.library.traces import STEPS
-from recorder.service.deck import OpenTake
+from recorder.pipeline.deck import OpenTake
+from recorder.pipeline.schedule import Happening, OffHours
+from recorder.pipeline.stop import Stop
+from recorder.pipeline.tracer import step_levels
 from recorder.service.notify import Notifier
-from recorder.service.schedule import Happening, OffHours
-from recorder.service.stop import Stop
-from recorder.service.tracer import step_levels
 
 logger = logging.getLogger(__name__)
 

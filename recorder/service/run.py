@@ -13,14 +13,14 @@ from recorder.errors import RecorderError
 from recorder.library.disk import make_room_for_log
 from recorder.library.library import Library
 from recorder.library.stations import StationFile, Status
+from recorder.pipeline.record import record
+from recorder.pipeline.recovery import file_origin, recover
+from recorder.pipeline.schedule import Scheduled
+from recorder.pipeline.session import Session
+from recorder.pipeline.stop import Stop
+from recorder.pipeline.worker import Cancelled
 from recorder.service.notify import Notifier
-from recorder.service.pipeline import record
-from recorder.service.recovery import file_origin, recover
 from recorder.service.reporter import Reporter
-from recorder.service.schedule import Scheduled
-from recorder.service.session import Session
-from recorder.service.stop import Stop
-from recorder.service.worker import Cancelled
 from recorder.settings.schema import Settings
 
 logger = logging.getLogger(__name__)

@@ -15,10 +15,10 @@ from recorder.classify.model import load_model
 from recorder.dsp import paper_features
 from recorder.dsp.units import FRAME, RATE, sixteen_bit
 from recorder.frames import Frames
+from recorder.pipeline.analysis import Analyser
 from recorder.resources import DEMO
 from recorder.segment.paper.cutter import PaperCutter
 from recorder.segment.profiles import default_profiles
-from recorder.service.analysis import Analyser
 
 
 @pytest.fixture(scope="module")

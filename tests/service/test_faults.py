@@ -13,9 +13,9 @@ from recorder.capture.source import Tick
 from recorder.frames import MUSIC
 from recorder.library import disk, songs, stations
 from recorder.library.library import Library
-from recorder.service import stop as stop_module
-from recorder.service import worker
-from recorder.service.stop import Stop
+from recorder.pipeline import stop as stop_module
+from recorder.pipeline import worker
+from recorder.pipeline.stop import Stop
 from tests.library.shelf import add_song, add_take, noise
 from tests.recording import RATE, assert_holds, assert_near, blocks, programme, spans, talk
 from tests.rigs import NotifySocket, wait_for

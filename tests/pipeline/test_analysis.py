@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from recorder.classify.model import load_model
 from recorder.dsp.units import FRAME, RATE
+from recorder.pipeline.analysis import Analyser
 from recorder.segment.profiles import default_profiles
-from recorder.service.analysis import Analyser
 from tests.programmes import analyse, band_song, on_air, pause, seconds, static, synth_song, talk
 
 

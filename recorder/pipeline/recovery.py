@@ -11,9 +11,9 @@ from recorder.library.gaps import gap_at, log_gap
 from recorder.library.library import STORAGE_ERRORS, Library
 from recorder.library.takes import Take
 from recorder.library.tape import read_tape
-from recorder.service.listener import Listener
-from recorder.service.session import Session, new_analyser
-from recorder.service.worker import Cancelled
+from recorder.pipeline.listener import Listener
+from recorder.pipeline.session import Session, new_analyser
+from recorder.pipeline.worker import Cancelled
 from recorder.words import minutes
 
 logger = logging.getLogger(__name__)

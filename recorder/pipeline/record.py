@@ -6,9 +6,9 @@ from functools import partial
 from typing import Protocol
 
 from recorder.capture.source import Block
-from recorder.service.deck import Deck, OpenTake
-from recorder.service.schedule import Happening
-from recorder.service.session import Session
+from recorder.pipeline.deck import Deck, OpenTake
+from recorder.pipeline.schedule import Happening
+from recorder.pipeline.session import Session
 
 
 class Feed(Protocol):

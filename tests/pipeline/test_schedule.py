@@ -2,7 +2,7 @@ from datetime import datetime
 from itertools import islice
 
 from recorder.capture.source import Block
-from recorder.service.schedule import OffHours, Scheduled
+from recorder.pipeline.schedule import OffHours, Scheduled
 from tests.recording import RATE, Script, blocks, programme, talk
 
 NINE = datetime(2026, 3, 2, 9).timestamp()

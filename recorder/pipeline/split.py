@@ -13,13 +13,13 @@ from recorder.classify.model import Model
 from recorder.errors import RecorderError
 from recorder.library import log
 from recorder.library.library import Library
+from recorder.pipeline.listener import Decision, Listener
+from recorder.pipeline.record import record
+from recorder.pipeline.recovery import file_origin, recover
+from recorder.pipeline.schedule import Happening
+from recorder.pipeline.session import Session, new_analyser
+from recorder.pipeline.stop import Stop
 from recorder.repeats import playlists
-from recorder.service.listener import Decision, Listener
-from recorder.service.pipeline import record
-from recorder.service.recovery import file_origin, recover
-from recorder.service.schedule import Happening
-from recorder.service.session import Session, new_analyser
-from recorder.service.stop import Stop
 from recorder.settings.schema import MAX_NAME, Settings
 
 YEAR_S = 365 * 86_400  # a header that claims more is wrong

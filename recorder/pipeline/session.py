@@ -12,11 +12,11 @@ from recorder.library import disk
 from recorder.library.library import STORAGE_ERRORS, Library, explain
 from recorder.library.locks import Lock
 from recorder.library.log import Entry
+from recorder.pipeline.analysis import Analyser
+from recorder.pipeline.archive import Archive
+from recorder.pipeline.stop import Stop
+from recorder.pipeline.worker import Cancelled, Worker
 from recorder.repeats import errands
-from recorder.service.analysis import Analyser
-from recorder.service.archive import Archive
-from recorder.service.stop import Stop
-from recorder.service.worker import Cancelled, Worker
 from recorder.settings.schema import Settings
 
 logger = logging.getLogger(__name__)

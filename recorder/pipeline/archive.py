@@ -16,11 +16,11 @@ from recorder.library.gaps import gaps_within
 from recorder.library.library import Library
 from recorder.library.takes import Take
 from recorder.library.tape import SoundGoneError, read_tape
+from recorder.pipeline.listener import Decision
+from recorder.pipeline.stop import Stop
 from recorder.repeats import curator, playlists, todo
 from recorder.repeats.hearing import Heard
 from recorder.repeats.trimming import IDENT
-from recorder.service.listener import Decision
-from recorder.service.stop import Stop
 from recorder.settings.schema import Settings
 from recorder.words import minutes
 

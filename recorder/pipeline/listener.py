@@ -9,9 +9,9 @@ from recorder.capture.mono import Downmix
 from recorder.dsp.units import FRAME_S, Floats, Pcm
 from recorder.frames import Frames
 from recorder.library.traces import Trace
+from recorder.pipeline.analysis import Analyser
+from recorder.pipeline.tracer import Tracer
 from recorder.repeats.hearing import Passage
-from recorder.service.analysis import Analyser
-from recorder.service.tracer import Tracer
 from recorder.stretch import Stretch
 
 # Analysis takes less time in longer batches, and more memory. A display can wait only so long,

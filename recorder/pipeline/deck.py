@@ -13,10 +13,10 @@ from recorder.library.gaps import log_gap
 from recorder.library.locks import Lock
 from recorder.library.takes import Take
 from recorder.library.tape import TapeWriter
-from recorder.service.listener import Decision, Listener
-from recorder.service.schedule import Happening, OffHours
-from recorder.service.session import Session, new_analyser
-from recorder.service.worker import Cancelled
+from recorder.pipeline.listener import Decision, Listener
+from recorder.pipeline.schedule import Happening, OffHours
+from recorder.pipeline.session import Session, new_analyser
+from recorder.pipeline.worker import Cancelled
 
 logger = logging.getLogger(__name__)
 

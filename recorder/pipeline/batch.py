@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from recorder.classify.model import load_model
-from recorder.service.split import Outcome, split_file
-from recorder.service.stop import Stop
+from recorder.pipeline.split import Outcome, split_file
+from recorder.pipeline.stop import Stop
 from recorder.settings.schema import Settings
 
 POLL_S = 0.2

@@ -1,0 +1,1 @@
+"""From sound to logged stretches and saved songs; recovery; `split`."""

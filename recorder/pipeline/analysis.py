@@ -1,0 +1,65 @@
+"""From samples to frames and stretches: the classifier and the cutter, joined."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from recorder.classify.classifier import Classifier
+from recorder.classify.model import Model
+from recorder.dsp.units import RATE, Floats
+from recorder.frames import Frames
+from recorder.segment.cutter import Cutter
+from recorder.segment.paper.cutter import PaperCutter
+from recorder.segment.profiles import Profile
+from recorder.segment.scorer import shipped_weights
+from recorder.segment.states import STATES, states
+from recorder.stretch import State, Stretch
+
+LONGEST_PUSH = 30 * RATE  # samples that the cutter may be given at once
+
+
+class Analyser:
+    """Its results never depend on how the samples are chunked.
+
+    `starts_at_edge` says that the first sample is an edge decided earlier, so that a song which
+    starts there is whole.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        profiles: Mapping[str, Profile],
+        profile: str = "auto",
+        starts_at_edge: bool = False,
+    ) -> None:
+        self._classifier = Classifier(model)
+        self._cutter = (
+            Cutter(profiles, profile, shipped_weights(), starts_at_edge=starts_at_edge)
+            if model.kind == "radio"
+            else PaperCutter(profiles, profile, starts_at_edge)
+        )
+        self.state: State = "transition"
+
+    @property
+    def song_start_s(self) -> float | None:
+        """Where the music now running seems to have begun."""
+        return self._cutter.song_start_s
+
+    def push(self, samples: Floats) -> tuple[Frames, list[Stretch]]:
+        """`samples` is float32 mono at 16 kHz, of any length."""
+        parts, stretches = [], []
+        for at in range(0, max(len(samples), 1), LONGEST_PUSH):
+            block = samples[at : at + LONGEST_PUSH]
+            parts.append(self._classifier.push(block))
+            stretches += self._cutter.push(parts[-1], block)
+        frames = Frames.join(parts)
+        if isinstance(self._cutter, PaperCutter):
+            self.state = self._cutter.state
+        elif len(frames):
+            self.state = STATES[states(frames.probabilities[-1:])[0]]
+        return frames, stretches
+
+    def finish(self) -> tuple[Frames, list[Stretch]]:
+        """Decide all that is left. The analyser is then spent."""
+        frames = self._classifier.finish()
+        return frames, self._cutter.push(frames, np.empty(0, np.float32)) + self._cutter.finish()
