@@ -14,6 +14,7 @@ from recorder.capture.decode import Decoder, holds_floats
 from recorder.capture.feed import ThreadedSource
 from recorder.capture.mono import Downmix
 from recorder.capture.source import BLOCK_S, Block, Event, Notice, Source, check_format
+from recorder.containers import open_container
 from recorder.dsp.units import FULL_SCALE, Floats, Pcm
 from recorder.errors import RecorderError
 
@@ -73,7 +74,7 @@ class FileSource:
 
     def _open(self, **options: str) -> Any:
         options["max_size"] = "16384"  # bytes in a packet of WAV; the default makes many small ones
-        return av.open(f"file:{self._path}", container_options=options, metadata_errors="replace")
+        return open_container(f"file:{self._path}", options=options)
 
     def _floats(self, **options: str) -> Iterator[Floats]:
         with self._open(**options) as container, suppress(av.FFmpegError):
@@ -86,7 +87,7 @@ class FileSource:
         links = ogg.Links(file)
         while True:
             try:
-                with av.open(links, "r", "ogg", metadata_errors="replace") as container:
+                with open_container(links, format="ogg") as container:
                     yield from self._decoder.blocks(container)
             except av.FFmpegError:
                 self._decoder.note_damage()

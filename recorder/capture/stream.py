@@ -9,9 +9,10 @@ import av
 from recorder.capture import web
 from recorder.capture.decode import Decoder
 from recorder.capture.feed import Clock, Outage, ThreadedSource
-from recorder.capture.icy import Unweaver, parse_title, tidy_title
+from recorder.capture.icy import Unweaver, decode_title, parse_title, tidy_title
 from recorder.capture.ogg import Links
 from recorder.capture.source import Notice, Title
+from recorder.containers import open_container, raw_tags
 
 READ_BYTES = 4096  # the decoder reads this far ahead, so a title is a fraction of a second early
 NO_SOUND_S = 20.0  # of bytes that decode to nothing
@@ -87,11 +88,9 @@ class StreamSource(ThreadedSource):
     def _relay(self, audio: _Audio) -> None:
         links, decoder, clock = Links(audio), Decoder(self.name), Clock()
         while True:
-            with av.open(
-                links, "r", container_options=DECODER_OPTIONS, metadata_errors="replace"
-            ) as container:
+            with open_container(links, options=DECODER_OPTIONS) as container:
                 if container.format.name == "ogg":
-                    self._announce(_tagged_title(container))
+                    self._announce(_tagged_title(container, self._charset))
                 for samples in decoder.blocks(container):
                     self.relay(samples, decoder.rate, clock)
                     audio.deadline = time.monotonic() + NO_SOUND_S
@@ -109,7 +108,11 @@ class StreamSource(ThreadedSource):
             self.put(Title(title))
 
 
-def _tagged_title(container: Any) -> str:
+def _tagged_title(container: Any, charset: str | None) -> str:
     """An Ogg link's tags, written as ICY titles are."""
-    tags = {key.lower(): text for each in container.streams for key, text in each.metadata.items()}
-    return tidy_title(" - ".join(tags[key] for key in ("artist", "title") if tags.get(key)))
+    tags = raw_tags(container)
+    raw = b" - ".join(tags[key] for key in ("artist", "title") if tags.get(key))
+    try:
+        return tidy_title(raw.decode())  # as the format demands
+    except UnicodeError:
+        return tidy_title(decode_title(raw, charset))

@@ -10,6 +10,7 @@ from typing import Any
 import av
 import numpy as np
 
+from recorder.containers import open_container
 from recorder.dsp.units import Pcm
 
 # By format, which is also the file's extension.
@@ -73,7 +74,7 @@ def read_blocks(
 
     `rate` and `channels` undo what a lossy format changed.
     """
-    with suppress(av.FFmpegError), av.open(f"file:{path}", format=format) as container:
+    with suppress(av.FFmpegError), open_container(f"file:{path}", format=format) as container:
         convert = av.AudioResampler("s16", LAYOUTS[channels - 1] if channels else None, rate)
         count = 0
         for stream in container.streams.audio[:1]:

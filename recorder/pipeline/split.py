@@ -10,6 +10,7 @@ import av
 from recorder.capture.file import FileSource
 from recorder.capture.source import Block, Notice
 from recorder.classify.model import Model
+from recorder.containers import open_container
 from recorder.errors import RecorderError
 from recorder.library import log
 from recorder.library.library import Library
@@ -149,7 +150,7 @@ def _claimed_length_s(path: Path) -> float:
     """The header's word, which serves only for the progress bar and the date. 0 if it has none."""
     with suppress(av.FFmpegError, OSError):
         if path.is_file():  # a pipe can be read only once
-            with av.open(f"file:{path}", metadata_errors="replace") as container:
+            with open_container(f"file:{path}") as container:
                 length_s = (container.duration or 0) / av.time_base
                 return length_s if 0 < length_s < YEAR_S else 0.0
     return 0.0

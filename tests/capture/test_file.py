@@ -87,6 +87,14 @@ def test_a_wav_is_read_to_its_end_whatever_length_it_declares(wav, length):
     np.testing.assert_array_equal(read(wav)[0], music())
 
 
+@pytest.mark.parametrize("kind", ["wav", "flac", "ogg"])
+def test_tags_that_are_not_utf_8_do_no_harm(wav, kind):
+    ffmpeg("-i", wav, "-metadata", "title=J\udcf3ga", path := wav.with_name(f"tagged.{kind}"))
+    samples, _, notices = read(path)
+    assert len(samples) == pytest.approx(len(music()), rel=0.01)
+    assert not notices
+
+
 def test_tags_after_a_wavs_sound_are_not_played(wav):
     wav.write_bytes(wav.read_bytes() + b"LIST\x0e\0\0\0INFOINAM\2\0\0\0a\0")
     np.testing.assert_array_equal(read(wav)[0], music())

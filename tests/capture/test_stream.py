@@ -114,6 +114,14 @@ def test_an_old_server_that_sends_one_byte_at_a_time_plays(serve):
     assert likeness(heard.samples().mean(axis=1), excerpt(0, 4).mean(axis=1)[::2]) > 0.8
 
 
+def test_an_ogg_title_that_is_not_utf_8_is_read_as_an_icy_title_is(serve):
+    title = "title=" + "좋은 날".encode("cp949").decode(errors="surrogateescape")
+    url = serve(head() + encoded("ogg", 22_050, "-metadata", title), [HOLD])
+    with Listener(open_source(url, charset="cp949")) as heard:
+        heard.next(Gap)
+    assert heard.of(Title) == [Title("좋은 날")]
+
+
 def test_each_link_of_chained_ogg_gives_its_title_in_its_place(serve):
     first = encoded("ogg", 44_100, "-metadata", "artist=Björk", "-metadata", "title=Jóga")
     second = encoded("ogg", 22_050, "-metadata", "TITLE=News")

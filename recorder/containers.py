@@ -1,0 +1,27 @@
+"""Opens files and streams for reading with PyAV, alike in all of its versions."""
+
+from typing import Any
+
+import av
+
+# Tags need not be UTF-8. From version 19 PyAV keeps such bytes as surrogates and takes no argument
+# for it; before that it raises unless told to.
+_LENIENT: dict[str, Any] = (
+    {"metadata_errors": "surrogateescape"} if int(av.__version__.split(".")[0]) < 19 else {}
+)
+
+
+def open_container(
+    file: Any, *, format: str | None = None, options: dict[str, str] | None = None
+) -> Any:
+    """`file` is "file:" and a path, or has `read`. Read the result's tags through `raw_tags`."""
+    return av.open(file, "r", format=format, container_options=options, **_LENIENT)
+
+
+def raw_tags(container: Any) -> dict[str, bytes]:
+    """The streams' tags, by lower-case name, as the bytes that were written."""
+    return {
+        name.lower(): text.encode("utf-8", "surrogateescape")
+        for stream in container.streams
+        for name, text in stream.metadata.items()
+    }
