@@ -20,15 +20,15 @@ from recorder.dsp.fingerprint import keys
 from recorder.dsp.peaks import Peaks, between, find_peaks
 from recorder.dsp.units import RATE, Floats
 from recorder.library.library import Library
-from recorder.repeats import matching, prints
+from recorder.repeats import fingerprints, matching
 
 SONGS = 10_000
 PIECES, PIECE_S = 11, 20
 SPEED, HISS_DB = 1.02, 20
 
 
-def as_print(peaks: Peaks, entry_id: int) -> prints.Print:
-    return prints.Print("airing", entry_id, "", 0, 0, 0, peaks[-1, 0], peaks)
+def as_print(peaks: Peaks, entry_id: int) -> fingerprints.Fingerprint:
+    return fingerprints.Fingerprint("airing", entry_id, "", 0, 0, 0, peaks[-1, 0], peaks)
 
 
 def made_up(sources: list[Peaks], rng: np.random.Generator) -> Peaks:
@@ -47,8 +47,8 @@ def fill(library: Library, songs: list[Peaks], sources: list[Peaks]) -> int:
     with library.transaction() as db:
         for number in range(SONGS):
             peaks = songs[number] if number < len(songs) else made_up(sources, rng)
-            stored = prints.add(library, as_print(peaks, number))
-            own = np.unique(keys(stored.body, anchors_per_s=prints.INDEXED_PER_S).key)
+            stored = fingerprints.add(library, as_print(peaks, number))
+            own = np.unique(keys(stored.body, anchors_per_s=fingerprints.INDEXED_PER_S).key)
             rows.append(own << 16 | stored.id)
         for part in np.array_split(np.sort(np.concatenate(rows)), 100):
             sql = "INSERT INTO print_keys SELECT value >> 16, value & 65535 FROM json_each(?)"

@@ -25,13 +25,14 @@ from benchmarks.corpus import table
 from recorder.capture.mono import Downmix
 from recorder.classify.model import load_model
 from recorder.dsp import retrieval
-from recorder.library import log, mend, songs, takes
+from recorder.library import log, mend, songs, takes, todo
 from recorder.library.library import Library
-from recorder.library.sound import read_sound
-from recorder.library.tape import TapeWriter
+from recorder.pipeline import curator
 from recorder.pipeline.split import split_file
-from recorder.repeats import curator, prints, todo
+from recorder.repeats import fingerprints
 from recorder.settings.load import load_settings
+from recorder.tape.reels import TapeWriter
+from recorder.tape.sound import read_sound
 
 END_S = 15  # an intro or an outro; nobody in the programmes talks further into a song
 SLACK_S = 0.5  # that the programmes' windows allow on either side of an edge
@@ -116,7 +117,7 @@ def replay(
 ) -> int:
     """Air a song again with its surroundings, changed. Returns its new row."""
     speed, level_db, hiss_db = station
-    old = prints.take_of(source, entry)
+    old = fingerprints.take_of(source, entry)
     start = max(entry.start_sample - old.sample(AROUND_S), 0)
     last = source.db.execute("SELECT max(end_sample) FROM entries").fetchone()[0]
     blocks = read_sound(source, old, start, min(entry.end_sample + old.sample(AROUND_S), last))
@@ -166,7 +167,7 @@ def split(path: Path, root: Path) -> list[float]:
 
 
 def opening(library: Library, entry: log.Entry) -> np.ndarray:
-    take = prints.take_of(library, entry)
+    take = fingerprints.take_of(library, entry)
     blocks = read_sound(library, take, entry.start_sample, entry.start_sample + take.sample(5))
     return retrieval.signature(Downmix(take.rate, take.channels).push(np.concatenate(list(blocks))))
 

@@ -1,3 +1,4 @@
+import logging
 import os
 import signal
 import time
@@ -45,3 +46,21 @@ def studio(tmp_path):
     from tests.recording import Studio
 
     return Studio(tmp_path)
+
+
+@pytest.fixture
+def library(tmp_path):
+    from recorder.library.library import Library
+
+    with Library(tmp_path / "library") as opened:
+        yield opened
+
+
+@pytest.fixture
+def radio(library, caplog, zone):
+    from tests.repeats.air import Station
+
+    zone("UTC0")
+    yield Station(library)
+    # The curator logs its own bugs rather than stop the recorder, which would hide them here.
+    assert not [record for record in caplog.get_records("call") if record.levelno >= logging.ERROR]

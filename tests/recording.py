@@ -21,7 +21,7 @@ from recorder.cli.main import make_app
 from recorder.library import log, takes
 from recorder.library.library import Library
 from recorder.library.songs import FADE_S
-from recorder.library.stations import Status, read_statuses
+from recorder.library.stations import StationStatus, read_statuses
 from recorder.pipeline.stop import Stop
 from recorder.service.run import run_station
 from recorder.settings.load import load_station
@@ -112,7 +112,7 @@ class Studio:
     def record(self, *events, live=False, stop=None):
         """Run the recorder in this process, on scripted events."""
         settings = load_station(self.config)
-        status = Status(settings.station)
+        status = StationStatus(settings.station)
         run_station(settings, stop or Stop(), status, source=Script(*events, live=live))
         return status
 
@@ -162,7 +162,7 @@ class Studio:
 
     def status(self, station="radio"):
         found = [status for status in read_statuses(self.root) if status.station == station]
-        return found[0] if found else Status(station, "stopped")
+        return found[0] if found else StationStatus(station, "stopped")
 
     def entries(self, **filters):
         with Library(self.root, create=False) as library:

@@ -35,7 +35,7 @@ def demo(
         from recorder.cli.log import print_table
         from recorder.library.library import Library
         from recorder.library.log import entries
-        from recorder.library.stations import Status
+        from recorder.library.stations import StationStatus
         from recorder.service.run import run_station
         from recorder.settings.load import load_settings
 
@@ -44,7 +44,7 @@ def demo(
         )
         print("Recording a six-minute broadcast at full speed: talk, a song, talk, a song, talk.")
         print(flush=True)
-        status = Status(STATION)
+        status = StationStatus(STATION)
         with showing(status):
             run_station(settings, stop, status)
     with Library(settings.library) as opened:
@@ -65,7 +65,7 @@ def _serve(host: str, port: int, library: Path, config: Path | None) -> None:
         from recorder.classify.model import load_model
         from recorder.cli.display import showing
         from recorder.errors import RecorderError
-        from recorder.library.stations import Status
+        from recorder.library.stations import StationStatus
         from recorder.pipeline.split import split_file
         from recorder.review.server import listen, serving
         from recorder.service.run import run_station
@@ -83,7 +83,7 @@ def _serve(host: str, port: int, library: Path, config: Path | None) -> None:
             if first.error:
                 raise RecorderError(first.error)
             print(f"Open {link}\nThe broadcast now plays as if on air. Ctrl-C stops.", flush=True)
-            with showing(status := Status(STATION)) as shown:
+            with showing(status := StationStatus(STATION)) as shown:
                 source = Replay(BROADCAST, times=REPLAYS)
                 run_station(settings, stop, status, source=source, shown=shown)
             wait_for(stop)

@@ -10,7 +10,7 @@ from rich.console import Console, Group, RenderableType
 from rich.live import Live
 from rich.text import Text
 
-from recorder.library.stations import Status
+from recorder.library.stations import StationStatus
 from recorder.words import counted, minutes, printable
 
 METER_FLOOR_DB = -60.0
@@ -24,7 +24,7 @@ FRAMES_PER_BAR = 2
 
 
 @contextmanager
-def showing(status: Status) -> Iterator[bool]:
+def showing(status: StationStatus) -> Iterator[bool]:
     """Show the package's log lines, and on a terminal `status`. Gives whether that is shown."""
     console = Console(stderr=True)
     if not (console.is_interactive and sys.stderr.isatty()):
@@ -46,7 +46,7 @@ def showing(status: Status) -> Iterator[bool]:
             live.stop()
 
 
-def panel(status: Status, width: int) -> RenderableType:
+def panel(status: StationStatus, width: int) -> RenderableType:
     doing = status.state if status.phase == "recording" and status.state else status.phase
     facts = Text.assemble(
         (printable(status.station), "bold"), "  ", (doing, STATE_STYLES.get(doing, "bold"))
@@ -59,7 +59,7 @@ def panel(status: Status, width: int) -> RenderableType:
     return Group(Text(), _waveform(status, width), _meter(status), facts, *warnings)
 
 
-def _meter(status: Status) -> Text:
+def _meter(status: StationStatus) -> Text:
     level_db, peak_db = status.level_db, status.peak_db
     if level_db is None or peak_db is None:
         return Text("·" * METER_WIDTH, "dim")
@@ -72,7 +72,7 @@ def _meter(status: Status) -> Text:
     )
 
 
-def _waveform(status: Status, width: int) -> Text:
+def _waveform(status: StationStatus, width: int) -> Text:
     classes, levels = status.recent_classes, status.recent_level_db
     steps = len(levels) // max(len(classes), 1)
     # Bars are tied to the take's own time, so that they scroll rather than shimmer.

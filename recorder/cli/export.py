@@ -34,17 +34,17 @@ def export(
 ) -> None:
     """Copy songs to a folder, in any format. Files that are there already are left alone."""
     options.single_threaded()
-    from recorder.library import pattern as patterns
     from recorder.library.audiofile import CODECS
     from recorder.library.library import Library, explain
     from recorder.library.log import entries
-    from recorder.repeats.export import export_song, plan
+    from recorder.naming.export import export_song, plan
+    from recorder.settings.fields import check_fields
     from recorder.settings.files import expand, find_library
 
     if (format := format and format.lower()) and format not in CODECS:
         raise RecorderError(f"--format: choose from {', '.join(CODECS)}, not {format!r}.")
     try:
-        patterns.check(pattern)
+        check_fields(pattern)
     except ValueError as error:
         raise RecorderError(f"--pattern: {error}.") from None
     first, last = period(day, since, until)

@@ -28,7 +28,7 @@ def run(
     options.single_threaded()
     with stop_on_signals() as stop:  # before the slow imports, so that a signal is never fatal
         from recorder.cli.display import showing
-        from recorder.library.stations import Status
+        from recorder.library.stations import StationStatus
         from recorder.service.run import run_station
         from recorder.settings.load import load_station
 
@@ -44,6 +44,6 @@ def run(
             format=format,
         )
         assert settings.station
-        status = Status(settings.station)
+        status = StationStatus(settings.station)
         with showing(status) as shown:
             run_station(settings, stop, status, shown=shown)

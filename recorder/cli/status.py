@@ -10,7 +10,7 @@ from recorder.cli import options
 from recorder.words import minutes, printable
 
 if TYPE_CHECKING:
-    from recorder.library.stations import Status
+    from recorder.library.stations import StationStatus
 
 WELL, WARNING, DOWN = 0, 1, 2  # exit statuses, as monitors in the Nagios tradition read them
 
@@ -25,7 +25,7 @@ def status(
 
     Exits with 0 if all is well, 1 if there is a warning, and 2 if a station is not recording.
     """
-    from recorder.library.stations import Status, read_statuses
+    from recorder.library.stations import StationStatus, read_statuses
     from recorder.settings.files import find_library, listed_stations
 
     root = find_library(config, library)
@@ -33,7 +33,7 @@ def status(
     # A station that was taken out of the settings is shown, but is no cause for alarm.
     expected = [station] if station else listed_stations(config) or list(found)
     names = expected if station else sorted({*expected, *found})
-    shown = [found.get(name) or Status(name, phase="stopped") for name in names]
+    shown = [found.get(name) or StationStatus(name, phase="stopped") for name in names]
     if as_json:
         options.print_json([_as_json(each) for each in shown])
     elif not shown:
@@ -45,13 +45,13 @@ def status(
     raise typer.Exit(max((_health(s) for s in shown if s.station in expected), default=DOWN))
 
 
-def _health(status: Status) -> int:
+def _health(status: StationStatus) -> int:
     if status.phase not in ("starting", "recording", "off hours"):
         return DOWN
     return WARNING if status.warnings else WELL
 
 
-def _describe(status: Status) -> str:
+def _describe(status: StationStatus) -> str:
     age_s = status.audio_age_s
     age = "no audio yet" if age_s is None else f"last audio {_ago(age_s)} ago"
     level = [] if status.level_db is None else [f"level {status.level_db:.0f} dB"]
@@ -64,7 +64,7 @@ def _ago(seconds: float) -> str:
     return f"{seconds:.0f} s" if seconds < 100 else minutes(seconds)
 
 
-def _as_json(status: Status) -> dict[str, Any]:
+def _as_json(status: StationStatus) -> dict[str, Any]:
     names = ("station", "phase", "state", "source", "level_db", "lag_s", "songs_saved", "warnings")
     age_s = status.audio_age_s
     return {name: getattr(status, name) for name in names} | {

@@ -1,1 +1,1 @@
-"""What is stored: the tape, the song files and the log."""
+"""The log and the song files, and the one way to change them."""

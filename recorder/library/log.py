@@ -12,7 +12,7 @@ from typing import Any, Literal
 
 from recorder.library.library import Library
 
-Status = Literal["kept", "repeat", "rejected"]
+EntryStatus = Literal["kept", "repeat", "rejected"]
 GAP = "gap"  # the reason of a row that stands for lost sound; it holds no samples
 
 
@@ -27,7 +27,7 @@ class Entry:
     end_sample: int
     started_at: float  # seconds since the epoch
     duration_s: float
-    status: Status
+    status: EntryStatus
     reason: str
     detail: str | None  # what caused a gap, or what befell a song
     partial: bool

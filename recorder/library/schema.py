@@ -113,7 +113,7 @@ MIGRATIONS = (
         take_id INTEGER REFERENCES takes ON DELETE CASCADE  -- null for the curator's files
     ) WITHOUT ROWID;
 
-    -- Fingerprints of airings, and of sounds that are not wanted. See repeats/prints.py.
+    -- Fingerprints of airings, and of sounds that are not wanted. See repeats/fingerprints.py.
     CREATE TABLE prints (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
         kind TEXT NOT NULL,                  -- airing, ident or blocked

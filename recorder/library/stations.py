@@ -28,7 +28,7 @@ Phase = Literal["starting", "recording", "waiting", "off hours", "hung", "stoppe
 
 
 @dataclass
-class Status:
+class StationStatus:
     """Times are seconds since the epoch."""
 
     station: str
@@ -91,7 +91,7 @@ class StationFile:
         os.close(self._descriptor)
         self._lock.release()
 
-    def write(self, status: Status) -> None:
+    def write(self, status: StationStatus) -> None:
         """Never raises: a status that can't be written shows as one that is out of date."""
         status.pid, status.updated_at = os.getpid(), time.time()
         data = json.dumps(vars(status), separators=(",", ":")).encode() + b"\n"
@@ -112,7 +112,7 @@ def watch(root: Path) -> None:
         (root / STATIONS / WATCHED).touch()
 
 
-def read_statuses(root: Path) -> list[Status]:
+def read_statuses(root: Path) -> list[StationStatus]:
     """Every station that has ever run here, with a phase that is true even if it died or hung."""
     found = []
     for path in sorted((root / STATIONS).glob("*.json")):
@@ -121,7 +121,7 @@ def read_statuses(root: Path) -> list[Status]:
     return found
 
 
-def _judged(status: Status, path: Path) -> Status:
+def _judged(status: StationStatus, path: Path) -> StationStatus:
     if (lock := try_lock(path, shared=True)) is not None:
         lock.release()
         phase: Phase = "stopped" if status.phase == "stopped" else "crashed"
@@ -132,11 +132,11 @@ def _judged(status: Status, path: Path) -> Status:
     return replace(status, phase=phase, state=None, level_db=None, peak_db=None, song_s=None)
 
 
-def _read(path: Path) -> Status | None:
-    known = {field.name for field in fields(Status)}
+def _read(path: Path) -> StationStatus | None:
+    known = {field.name for field in fields(StationStatus)}
     for _ in range(5):  # a read that meets a write may be torn
         with suppress(OSError, ValueError, TypeError, AttributeError):
             values = json.loads(path.read_bytes().partition(b"\n")[0])
-            return Status(**{key: value for key, value in values.items() if key in known})
+            return StationStatus(**{key: value for key, value in values.items() if key in known})
         time.sleep(0.01)
     return None

@@ -11,6 +11,8 @@ from recorder.library.locks import Lock, try_lock
 # Folders of the library, with a folder for each take.
 TAPE, MARGINS, OFFCUTS = "tape", "margins", "offcuts"
 
+SampleRange = tuple[int, int]  # of a take: its first sample, and the one after its last
+
 
 @dataclass(frozen=True)
 class Take:

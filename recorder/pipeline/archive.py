@@ -11,17 +11,20 @@ from typing import Any
 
 from recorder.dsp.loudness import Meter
 from recorder.dsp.units import Pcm
-from recorder.library import disk, log, songs, takes, traces, undo
+from recorder.editing import undo
+from recorder.idents.trimming import IDENT
+from recorder.library import log, songs, takes, todo, traces
 from recorder.library.gaps import gaps_within
 from recorder.library.library import Library
 from recorder.library.takes import Take
-from recorder.library.tape import SoundGoneError, read_tape
+from recorder.naming import playlists
+from recorder.pipeline import curator
 from recorder.pipeline.listener import Decision
 from recorder.pipeline.stop import Stop
-from recorder.repeats import curator, playlists, todo
-from recorder.repeats.hearing import Heard
-from recorder.repeats.trimming import IDENT
+from recorder.repeats.passages import Measurement
 from recorder.settings.schema import Settings
+from recorder.tape import disk
+from recorder.tape.reels import SoundGoneError, read_tape
 from recorder.words import minutes
 
 logger = logging.getLogger(__name__)
@@ -36,7 +39,7 @@ class Archive:
     """Its methods are jobs for the worker: each can be repeated after it fails."""
 
     settings: Settings
-    beat: Callable[[], None]  # called at every block of a long job
+    keep_alive: Callable[[], None]  # called at every block of a long job
     on_song: Callable[[log.Entry], None]
     stop: Stop
 
@@ -62,7 +65,9 @@ class Archive:
                 size = songs.write_song(library.root / file, take, blocks)
                 columns = _song_columns(library, take, decision)
                 if decision.passage and not self.stop.pressing:  # the last seconds are for songs
-                    heard[take.id, decision.start, decision.end] = Heard(decision.passage, meter)
+                    heard[take.id, decision.start, decision.end] = Measurement(
+                        decision.passage, meter
+                    )
                     columns |= decision.passage.chorus_columns()
                 with library.transaction():
                     entry_id = _add(library, take, decision, file=file, bytes=size, **columns)
@@ -89,16 +94,18 @@ class Archive:
             )
             self.on_song(song)
 
-    def curate(self, library: Library, heard: dict[curator.Place, Heard] | None = None) -> None:
+    def curate(
+        self, library: Library, heard: dict[curator.Place, Measurement] | None = None
+    ) -> None:
         """Know, mend, name and tag what has been saved. What is left waits for the next start."""
 
-        def beat() -> None:
-            self.beat()
+        def keep_alive() -> None:
+            self.keep_alive()
             if self.stop.pressing:
                 raise _Postponed
 
         with suppress(_Postponed):
-            curator.settle(library, self.settings, beat, heard)
+            curator.settle(library, self.settings, keep_alive, heard)
 
     def _reject(self, library: Library, take: Take, decision: Decision, reason: str) -> None:
         _add(library, take, decision, status="rejected", reason=reason)
@@ -125,7 +132,7 @@ class Archive:
     ) -> Iterator[Pcm]:
         """A song's samples. They are metered on the way, which spares reading the tape twice."""
         for block in read_tape(library.root, take, decision.start, decision.end):
-            self.beat()
+            self.keep_alive()
             if not self.stop.pressing:
                 meter.push(block)
             yield block

@@ -11,7 +11,7 @@ from recorder.frames import Frames
 from recorder.library.traces import Trace
 from recorder.pipeline.analysis import Analyser
 from recorder.pipeline.tracer import Tracer
-from recorder.repeats.hearing import Passage
+from recorder.repeats.passages import Passage
 from recorder.stretch import Stretch
 
 # Analysis takes less time in longer batches, and more memory. A display can wait only so long,

@@ -6,9 +6,9 @@ from functools import partial
 from typing import Protocol
 
 from recorder.capture.source import Block
-from recorder.pipeline.deck import Deck, OpenTake
 from recorder.pipeline.schedule import Happening
 from recorder.pipeline.session import Session
+from recorder.pipeline.take_keeper import OpenTake, TakeKeeper
 
 
 class Feed(Protocol):
@@ -28,18 +28,18 @@ def record(
     origin: str | None = None,
 ) -> None:
     """Record until the source ends. `origin` identifies the file, if it is one."""
-    with closing(source.events()) as events, Deck(session, source.name, origin) as deck:
+    with closing(source.events()) as events, TakeKeeper(session, source.name, origin) as keeper:
         for event in events:  # the capture thread
             if isinstance(event, Block):
-                current = deck.take_for(event)
+                current = keeper.take_for(event)
                 write = partial(current.tape.write, event.samples, current.tape.samples)
                 session.store(write, sound_s=event.duration_s)  # the tape
                 soon = session.watcher.watched and origin is None
                 for decision in current.listener.push(event.samples, soon=soon):  # GMMs and cuts
-                    deck.archive(current.take, decision)  # the worker: song files and the log
+                    keeper.archive(current.take, decision)  # the worker: song files and the log
             else:
-                deck.note(event)  # gaps and titles
-            show(event, deck.open)
+                keeper.note(event)  # gaps and titles
+            show(event, keeper.open)
             session.pulse()  # the watchdog, the status and the disk's limits
             if session.stop.overdue or (session.stop.pressing and not source.live):
                 break

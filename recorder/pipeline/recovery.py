@@ -10,10 +10,10 @@ from recorder.library import log, songs, takes
 from recorder.library.gaps import gap_at, log_gap
 from recorder.library.library import STORAGE_ERRORS, Library
 from recorder.library.takes import Take
-from recorder.library.tape import read_tape
 from recorder.pipeline.listener import Listener
 from recorder.pipeline.session import Session, new_analyser
 from recorder.pipeline.worker import Cancelled
+from recorder.tape.reels import read_tape
 from recorder.words import minutes
 
 logger = logging.getLogger(__name__)
@@ -71,7 +71,7 @@ def _listen_again(session: Session, library: Library, take: Take, start: int, no
     listener = Listener(analyser, take.rate, take.channels, start=start)
     end = start
     for block in read_tape(library.root, take, start):
-        session.worker.beat()
+        session.worker.keep_alive()
         end += len(block)
         for decision in listener.push(block):
             session.archive.decide(library, take, decision)

@@ -8,16 +8,16 @@ from typing import Protocol, Self, TypeVar
 
 from recorder import heap
 from recorder.classify.model import Model
-from recorder.library import disk
 from recorder.library.library import STORAGE_ERRORS, Library, explain
 from recorder.library.locks import Lock
 from recorder.library.log import Entry
+from recorder.pipeline import external
 from recorder.pipeline.analysis import Analyser
 from recorder.pipeline.archive import Archive
 from recorder.pipeline.stop import Stop
 from recorder.pipeline.worker import Cancelled, Worker
-from recorder.repeats import errands
 from recorder.settings.schema import Settings
+from recorder.tape import disk
 
 logger = logging.getLogger(__name__)
 
@@ -58,8 +58,8 @@ class Session:
         self.settings, self.model, self.watcher, self.stop = settings, model, watcher, stop
         self.library = Library(settings.library)
         self.worker = Worker(settings.library)
-        self._errands = Worker(settings.library) if errands.wanted(settings) else None
-        self.archive = Archive(settings, self.worker.beat, self._saved, stop)
+        self._external = Worker(settings.library) if external.wanted(settings) else None
+        self.archive = Archive(settings, self.worker.keep_alive, self._saved, stop)
         self.waited_at: float | None = None  # when the disk last held the recording up (monotonic)
         self.locks: list[Lock] = []  # of takes that the worker has yet to finish
         self._limits = disk.Limits(
@@ -73,7 +73,7 @@ class Session:
 
     def __enter__(self) -> Self:
         self.worker.submit(self.archive.curate)  # what the last run left
-        self.worker.submit(lambda _: self._send_errands())
+        self.worker.submit(lambda _: self._start_external())
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
@@ -82,16 +82,19 @@ class Session:
                 self.catch_up(0)
                 self._sweep()
             while (
-                kind is None and self._errands and self._errands.backlog and not self.stop.pressing
+                kind is None
+                and self._external
+                and self._external.backlog
+                and not self.stop.pressing
             ):
                 self.pulse()
-                self._errands.wait(PAUSE_S)
+                self._external.wait(PAUSE_S)
         except Cancelled:
             logger.warning("Stopped with work left on tape. The next start will finish it.")
         finally:
             self.worker.close(JOIN_S)
-            if self._errands:
-                self._errands.close(JOIN_S / 2)
+            if self._external:
+                self._external.close(JOIN_S / 2)
             self.library.db.close()
             for lock in self.locks:
                 lock.release()
@@ -142,12 +145,12 @@ class Session:
 
     def _saved(self, song: Entry) -> None:
         self.watcher.saved(song)
-        self._send_errands()
+        self._start_external()
 
-    def _send_errands(self) -> None:
-        if self._errands and self._errands.backlog < 2:  # one that waits does all there is to do
-            self._errands.submit(
-                partial(errands.run, settings=self.settings, beat=self._errands.beat)
+    def _start_external(self) -> None:
+        if self._external and self._external.backlog < 2:  # one that waits does all there is to do
+            self._external.submit(
+                partial(external.run, settings=self.settings, keep_alive=self._external.keep_alive)
             )
 
     def _has_room(self) -> bool:

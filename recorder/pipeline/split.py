@@ -14,13 +14,13 @@ from recorder.containers import open_container
 from recorder.errors import RecorderError
 from recorder.library import log
 from recorder.library.library import Library
+from recorder.naming import playlists
 from recorder.pipeline.listener import Decision, Listener
 from recorder.pipeline.record import record
 from recorder.pipeline.recovery import file_origin, recover
 from recorder.pipeline.schedule import Happening
 from recorder.pipeline.session import Session, new_analyser
 from recorder.pipeline.stop import Stop
-from recorder.repeats import playlists
 from recorder.settings.schema import MAX_NAME, Settings
 
 YEAR_S = 365 * 86_400  # a header that claims more is wrong

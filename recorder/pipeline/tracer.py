@@ -7,7 +7,7 @@ from recorder.dsp.pitch import track_pitch
 from recorder.dsp.units import FRAME, FRAME_S, Floats
 from recorder.frames import CLASSES, Frames
 from recorder.library.traces import STEPS, WIDTH, Trace
-from recorder.repeats.hearing import Hearing, Passage
+from recorder.repeats.passages import Passage, PassageBuffer
 from recorder.stretch import Stretch
 
 BATCH = 5 * wavelet.BLOCK  # 10 s; a fixed size, so that chunking changes nothing
@@ -17,7 +17,7 @@ _CLASSIFIED = len(CLASSES) + STEPS  # the trace's columns that come from the cla
 
 class Tracer:
     def __init__(self) -> None:
-        self._hearing = Hearing()  # hearing each song from the tape would resample it again
+        self._passages = PassageBuffer()  # hearing each song from the tape would resample it again
         self._samples: list[Floats] = []
         self._first = 0  # the number of the first frame still held
         self._classified = [np.empty((0, _CLASSIFIED), np.float32)]
@@ -26,7 +26,7 @@ class Tracer:
     def push(self, mono: Floats, frames: Frames) -> None:
         if len(frames):
             self._classified.append(np.hstack([frames.probabilities, step_levels(frames)]))
-        self._hearing.push(mono)
+        self._passages.push(mono)
         self._samples.append(mono)
         if sum(map(len, self._samples)) >= BATCH:
             samples = np.concatenate(self._samples)
@@ -35,18 +35,18 @@ class Tracer:
             self._samples = [samples[whole:].copy()]
 
     def finish(self) -> None:
-        self._hearing.finish()
+        self._passages.finish()
         if len(rest := np.concatenate([np.empty(0, np.float32), *self._samples])) >= FRAME:
             self._measured.append(_measure(rest))
 
     def covers(self, end_s: float) -> bool:
         held = min(sum(map(len, part)) for part in (self._classified, self._measured))
-        return self._first + held >= round(end_s / FRAME_S) and self._hearing.until_s >= end_s
+        return self._first + held >= round(end_s / FRAME_S) and self._passages.until_s >= end_s
 
     def pop(self, stretch: Stretch) -> tuple[Trace, Passage | None]:
         """For each stretch in turn: its frames, and if it is a song, what was heard of it."""
-        passage = self._hearing.passage(stretch.start_s, stretch.end_s) if stretch.kept else None
-        self._hearing.forget(stretch.end_s)
+        passage = self._passages.passage(stretch.start_s, stretch.end_s) if stretch.kept else None
+        self._passages.forget(stretch.end_s)
         count = max(round(stretch.end_s / FRAME_S) - self._first, 0)
         self._first += count
         columns = []

@@ -46,7 +46,7 @@ class Worker:
         self._submitted += 1
         self._jobs.put(job)
 
-    def beat(self) -> None:
+    def keep_alive(self) -> None:
         """A long job calls this often, to show life and to be cancelled."""
         self._busy_since = time.monotonic()
         if self._cancelled.is_set():
@@ -85,7 +85,7 @@ class Worker:
     def _persist(self, job: Job) -> None:
         pauses_s = iter(RETRY_S)
         while True:
-            self.beat()
+            self.keep_alive()
             try:
                 job(self._library)
                 return

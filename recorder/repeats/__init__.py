@@ -1,1 +1,1 @@
-"""What becomes of a saved song: known again, mended, trimmed, named and tagged."""
+"""Knowing a song again, keeping its best copy, and mending that from other airings."""

@@ -3,17 +3,17 @@
 from recorder.dsp.fingerprint import Alignment
 from recorder.library import log, mend
 from recorder.library.library import Library
+from recorder.library.todo import KeepAlive
 from recorder.repeats import files, matching, mending
 from recorder.repeats.ends import better_end
 from recorder.repeats.mending import Copy
-from recorder.repeats.todo import Beat
 
 SIDES = ("start", "end")
 CLEARER_DB = 2.0  # less is not worth changing a file for
 
 
 def choose(
-    library: Library, new: Copy, old: Copy, alignment: Alignment, beat: Beat
+    library: Library, new: Copy, old: Copy, alignment: Alignment, keep_alive: KeepAlive
 ) -> log.Entry | None:
     """Leave one of the two with a file. `alignment` is from new to old.
 
@@ -32,7 +32,7 @@ def choose(
     best, other = (new, old) if improves else (old, new)
     lent = [side for side in SIDES if wins[side] == (-1 if improves else 1)]
     towards = alignment if improves else alignment.inverse()
-    if not (mended := mending.mend_with(library, best, other, towards, lent, beat)):
+    if not (mended := mending.mend_with(library, best, other, towards, lent, keep_alive)):
         with files.shelved(library, [old.entry] * improves, new.entry, old.entry):
             files.give_up(library, other.entry, "repeat", other.entry.reason)
         return new.entry if improves else None
@@ -55,7 +55,7 @@ def _improves(new: Copy, old: Copy, wins: dict[str, int]) -> bool:
     def untouched(copy: Copy, losing: int) -> int:
         return sum(matching.edge(copy.entry, s) == "clean" and wins[s] != losing for s in SIDES)
 
-    clearer_db = new.print.clarity_db - old.print.clarity_db
+    clearer_db = new.fingerprint.clarity_db - old.fingerprint.clarity_db
     merits = (
         old.entry.partial - new.entry.partial,
         untouched(new, -1) - untouched(old, 1),

@@ -9,9 +9,9 @@ from recorder.dsp.units import RATE, Floats
 from recorder.dsp.windows import at_rate
 from recorder.library import log, mend
 from recorder.library.library import Library
-from recorder.library.tape import SoundGoneError
 from recorder.repeats import matching
 from recorder.repeats.mending import SLACK_S, Copy
+from recorder.tape.reels import SoundGoneError
 
 TIE_S = 0.4  # edges this near are the same edge
 CLEAN_TIE_S = 1.5  # where a fade sinks into the noise is a matter of the noise
@@ -62,21 +62,23 @@ def _confidence(library: Library, copy: Copy, side: str) -> float:
 
 
 def _peaks_go_on(longer: Copy, shorter: Copy, alignment: Alignment, side: str) -> bool:
-    back, theirs = alignment.inverse(), shorter.print.peaks
+    back, theirs = alignment.inverse(), shorter.fingerprint.peaks
     span_s = sorted([back.there(shorter.edge_s(side)), longer.edge_s(side)])
     # Only as far as the other airing's surroundings are known.
-    extra = between(between(longer.print.peaks, *span_s), *map(back.there, theirs[[0, -1], 0]))
+    extra = between(
+        between(longer.fingerprint.peaks, *span_s), *map(back.there, theirs[[0, -1], 0])
+    )
     return bool(len(extra) and shared(extra, theirs, alignment).mean() >= AUDIBLE)
 
 
 def _faded(longer: Copy, shorter: Copy, alignment: Alignment, side: str) -> bool:
     edge_s = shorter.edge_s(side)
     span_s = sorted([edge_s, edge_s - _outwards(side) * EDGE_S])
-    ours = between(longer.print.peaks, *map(alignment.inverse().there, span_s))
-    its = between(shorter.print.peaks, *span_s)
+    ours = between(longer.fingerprint.peaks, *map(alignment.inverse().there, span_s))
+    its = between(shorter.fingerprint.peaks, *span_s)
     if not len(ours) or not len(its):
         return False
-    usual_db = np.median(longer.print.body[:, 2]) - np.median(shorter.print.body[:, 2])
+    usual_db = np.median(longer.fingerprint.body[:, 2]) - np.median(shorter.fingerprint.body[:, 2])
     return bool(np.median(ours[:, 2]) - np.median(its[:, 2]) - usual_db >= FADED_DB)
 
 

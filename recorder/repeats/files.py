@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import Any
 
 from recorder.dsp.units import Pcm
-from recorder.library import log, replaced, songs
+from recorder.library import log, replaced, songs, todo
 from recorder.library.audiofile import sync
 from recorder.library.library import Library
-from recorder.repeats import prints, todo
+from recorder.repeats import fingerprints
 
 WATCHED = ("file", "start_sample", "end_sample", "status", "mend", "starred", "edited", "reviewed")
 
@@ -52,7 +52,7 @@ def rewritten(
     """A new file for a row, and the columns that name it. Unless it is logged inside, it goes."""
     assert entry.file
     with songs.new_file(library, None, entry.file) as file:
-        size = songs.write_song(library.root / file, prints.take_of(library, entry), blocks)
+        size = songs.write_song(library.root / file, fingerprints.take_of(library, entry), blocks)
         yield {"file": file, "bytes": size}
 
 
@@ -96,12 +96,12 @@ def switch(library: Library, entry: log.Entry, **columns: Any) -> None:
     todo.add(library, "refresh", entry.id)
 
 
-def give_up(library: Library, entry: log.Entry, status: log.Status, reason: str) -> None:
+def give_up(library: Library, entry: log.Entry, status: log.EntryStatus, reason: str) -> None:
     """In a transaction: the row keeps no file."""
     partial = entry.partial or "cut" in (entry.start_edge, entry.end_edge)
     columns = {"file": None, "bytes": None, "mend": None, "partial": partial}
     switch(library, entry, status=status, reason=reason, **columns)
-    prints.retire(library, entry.id)
+    fingerprints.retire(library, entry.id)
 
 
 def sweep(library: Library) -> None:

@@ -9,8 +9,8 @@ from recorder.dsp.fingerprint import Alignment, shared
 from recorder.dsp.peaks import Peaks, between, ranks
 from recorder.library import log, mend
 from recorder.library.library import Library
-from recorder.repeats import prints
-from recorder.repeats.prints import Print
+from recorder.repeats import fingerprints
+from recorder.repeats.fingerprints import Fingerprint
 
 LOUD_PER_S = 4  # the peaks that are compared: whatever differs between two songs is among them
 PASSAGE_S = 10
@@ -27,7 +27,7 @@ OPEN_EDGES = ("cut", "manual")  # a song may go on for any time beyond these
 
 @dataclass(frozen=True)
 class Match:
-    other: Print
+    other: Fingerprint
     alignment: Alignment  # from the sound asked about to the other
     start_s: float  # their overlap, in the times of the sound asked about
     end_s: float
@@ -42,7 +42,9 @@ class Found:
     at_s: float  # where in the copy the sound begins
 
 
-def compare(peaks: Peaks, other: Print, asked: fingerprint.Keys | None = None) -> Match | None:
+def compare(
+    peaks: Peaks, other: Fingerprint, asked: fingerprint.Keys | None = None
+) -> Match | None:
     """The best alignment of `peaks` with the other's song. `asked` are their keys, if at hand."""
     theirs = other.body
     if not len(peaks) or not len(theirs):
@@ -69,12 +71,14 @@ def compare(peaks: Peaks, other: Print, asked: fingerprint.Keys | None = None) -
 def search(library: Library, peaks: Peaks, least: float) -> list[Match]:
     """The prints that have at least this share in common with `peaks`, best first."""
     asked = fingerprint.keys(peaks, asking=True)
-    matches = (compare(peaks, other, asked) for other in prints.candidates(library, peaks, asked))
+    matches = (
+        compare(peaks, other, asked) for other in fingerprints.candidates(library, peaks, asked)
+    )
     found = [match for match in matches if match and match.share >= least]
     return sorted(found, key=lambda match: -match.share)
 
 
-def same_song(entry: log.Entry, mine: Print, other: log.Entry, match: Match) -> bool:
+def same_song(entry: log.Entry, mine: Fingerprint, other: log.Entry, match: Match) -> bool:
     """Sharing a passage is not enough: neither may hold a song's worth that the other lacks."""
     theirs, back = match.other, match.alignment.inverse()
     needed_s = min(MIN_OVERLAP_S, 0.7 * mine.length_s, 0.7 * theirs.length_s)

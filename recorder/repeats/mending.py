@@ -10,14 +10,15 @@ import soxr
 from recorder.dsp.fingerprint import Alignment
 from recorder.dsp.splice import cross_fade, find_splice
 from recorder.dsp.units import Floats, Pcm
-from recorder.library import log, mend, sound
+from recorder.library import log, mend
 from recorder.library.audiofile import between
 from recorder.library.gaps import gaps_within
 from recorder.library.library import Library
 from recorder.library.takes import Take
+from recorder.library.todo import KeepAlive
 from recorder.repeats import matching
-from recorder.repeats.prints import Print
-from recorder.repeats.todo import Beat
+from recorder.repeats.fingerprints import Fingerprint
+from recorder.tape import sound
 
 SETTLE_S = 1.0  # after talk, the fader and the station's compressor take this long to come back
 SEARCH_S = 8.0
@@ -30,13 +31,13 @@ SAME_SPEED = 2e-4  # sound cards' clocks differ by less, which is not worth resa
 class Copy:
     entry: log.Entry
     take: Take
-    print: Print
+    fingerprint: Fingerprint
 
     def edge_s(self, side: str) -> float:
-        return 0.0 if side == "start" else self.print.length_s
+        return 0.0 if side == "start" else self.fingerprint.length_s
 
     def sample(self, time_s: float) -> int:
-        return self.print.first + self.take.sample(time_s)
+        return self.fingerprint.first + self.take.sample(time_s)
 
     def read(self, library: Library, start: int, end: int) -> Iterator[Pcm]:
         return sound.song_sound(library, self.take, self.entry, start, end)
@@ -47,7 +48,12 @@ def has_gap(library: Library, entry: log.Entry) -> bool:
 
 
 def mend_with(
-    library: Library, base: Copy, donor: Copy, alignment: Alignment, sides: list[str], beat: Beat
+    library: Library,
+    base: Copy,
+    donor: Copy,
+    alignment: Alignment,
+    sides: list[str],
+    keep_alive: KeepAlive,
 ) -> tuple[Iterator[Pcm], dict[str, mend.Join]] | None:
     """The base's sound with the donor's `sides`, and all its joins. None if none can be made."""
     entry = base.entry
@@ -63,13 +69,13 @@ def mend_with(
     joins = mend.joins(entry) | {side: join for side, (join, _) in made.items()}
     if not made or (len(joins) == 2 and joins["start"].at >= joins["end"].at):
         return None
-    start = joins["start"].at if "start" in made else base.print.first
-    end = joins["end"].at if "end" in made else base.print.last
+    start = joins["start"].at if "start" in made else base.fingerprint.first
+    end = joins["end"].at if "end" in made else base.fingerprint.last
     head, tail = (made[side][1] if side in made else iter(()) for side in ("start", "end"))
 
     def blocks() -> Iterator[Pcm]:
         for block in chain(head, base.read(library, start, end), tail):
-            beat()
+            keep_alive()
             yield block
 
     return blocks(), joins
@@ -87,11 +93,11 @@ def _join(
     ratio = rate / (donor.take.rate * speed)  # the base's samples to one of the donor's
     # The donor is always read from one sample, so that resampling gives the same sound each time.
     near = donor.sample(alignment.there(span[0]) - SLACK_S)
-    origin = donor.print.first if side == "start" else near
+    origin = donor.fingerprint.first if side == "start" else near
     skip = round((near - origin) * ratio)
 
     def lent(first: int, last: int) -> Iterator[Pcm]:
-        blocks = donor.read(library, origin, donor.print.last)
+        blocks = donor.read(library, origin, donor.fingerprint.last)
         return between(_resampled(blocks, ratio, base.take.channels), first, last)
 
     ours = _floats(base.read(library, start, end))
@@ -106,7 +112,7 @@ def _join(
         inner, reach = start + at + fade, start + at - skip - there
         added = base.entry.start_sample - reach
     else:
-        length = int((donor.print.last - origin) * ratio)
+        length = int((donor.fingerprint.last - origin) * ratio)
         outside = (_pcm(block * splice.gains) for block in lent(there + fade, length))
         blocks = chain([_pcm(cross_fade(mine, its))], outside)
         inner, reach = start + at, start + at + length - there
@@ -121,10 +127,16 @@ def _search_span(
     base: Copy, donor: Copy, alignment: Alignment, side: str
 ) -> tuple[float, float] | None:
     """The seconds of the base, nearest to this side, that are its own and that both have clean."""
-    own = {s: (j.at - base.print.first) / base.take.rate for s, j in mend.joins(base.entry).items()}
+    own = {
+        s: (j.at - base.fingerprint.first) / base.take.rate
+        for s, j in mend.joins(base.entry).items()
+    }
     back = alignment.inverse()
     first_s = max(own.get("start", 0), back.there(0)) + SETTLE_S
-    last_s = min(own.get("end", base.print.length_s), back.there(donor.print.length_s)) - SETTLE_S
+    last_s = (
+        min(own.get("end", base.fingerprint.length_s), back.there(donor.fingerprint.length_s))
+        - SETTLE_S
+    )
     if last_s - first_s < SEARCH_S:
         return None
     return (first_s, first_s + SEARCH_S) if side == "start" else (last_s - SEARCH_S, last_s)

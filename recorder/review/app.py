@@ -12,13 +12,13 @@ from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp
 
+from recorder.editing.edits import NoSuchEntryError
 from recorder.errors import RecorderError
-from recorder.library.edits import NoSuchEntryError
 from recorder.library.library import explain
-from recorder.library.tape import SoundGoneError
 from recorder.review import browse, change, listen
 from recorder.review.guard import PAGE, Guard
 from recorder.settings.schema import Settings
+from recorder.tape.reels import SoundGoneError
 
 logger = logging.getLogger(__name__)
 

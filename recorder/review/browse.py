@@ -5,13 +5,14 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
+from recorder.editing import edits, undo
 from recorder.errors import RecorderError
-from recorder.library import edits, log, replaced, takes, undo
-from recorder.library.disk import LONGEST_SONG_S
+from recorder.idents import sounds
+from recorder.library import log, replaced, takes
 from recorder.library.stations import read_statuses, watch
-from recorder.repeats import sounds
 from recorder.review.common import Id, InForce, Json, Opened, Seconds, shown
 from recorder.review.search import FILTERS, Search, find
+from recorder.tape.disk import LONGEST_SONG_S
 
 router = APIRouter()
 

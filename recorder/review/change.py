@@ -9,13 +9,15 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, HTTPException
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
+from recorder.editing import edits, undo
 from recorder.errors import RecorderError
-from recorder.library import edits, log, replaced, undo
+from recorder.idents import sounds
+from recorder.library import log, replaced
 from recorder.library.journal import ConflictError, Edit
 from recorder.library.library import STORAGE_ERRORS, Library, explain
-from recorder.repeats import restoring, sounds
-from recorder.review.aftercare import follow_up
+from recorder.pipeline import restoring
 from recorder.review.common import Id, Ids, InForce, Json, Opened, Seconds, shown
+from recorder.review.follow_up import follow_up
 from recorder.settings.schema import Settings
 from recorder.words import printable
 

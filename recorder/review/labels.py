@@ -10,14 +10,15 @@ import numpy as np
 
 from recorder.dsp.units import FRAME_S
 from recorder.dsp.windows import runs
+from recorder.editing import edits
 from recorder.frames import CLASSES, MUSIC
-from recorder.library import edits, log, mend, songs, traces
-from recorder.library.disk import MARGIN_S
+from recorder.library import log, mend, songs, traces
 from recorder.library.library import Library
 from recorder.library.takes import Take
-from recorder.library.tape import SoundGoneError
 from recorder.review.export import Member, download_name
 from recorder.review.reader import Reader
+from recorder.tape.disk import MARGIN_S
+from recorder.tape.reels import SoundGoneError
 
 SURE = 0.9  # the classifier's word is passed on only where it is this sure,
 SURE_FRAMES = 4  # and for this long

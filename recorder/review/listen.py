@@ -7,14 +7,15 @@ from urllib.parse import quote
 from fastapi import APIRouter, Depends, Header, HTTPException, Query, Response
 from fastapi.responses import FileResponse, JSONResponse, StreamingResponse
 
+from recorder.editing import edits
 from recorder.errors import RecorderError
-from recorder.library import edits, replaced, takes
-from recorder.library.disk import LONGEST_SONG_S
-from recorder.library.tape import SoundGoneError
+from recorder.library import replaced, takes
 from recorder.review import curves, export, labels
 from recorder.review.common import MAX_IDS, Id, Json, Opened, Seconds
 from recorder.review.reader import Reader
 from recorder.review.wav import wav_response
+from recorder.tape.disk import LONGEST_SONG_S
+from recorder.tape.reels import SoundGoneError
 
 router = APIRouter()
 
@@ -24,15 +25,15 @@ Chosen = Annotated[list[Id], Query(alias="id", max_length=MAX_IDS)]
 RangeHeader = Annotated[str | None, Header(alias="range", include_in_schema=False)]
 
 
-class Span(NamedTuple):
+class Excerpt(NamedTuple):
     reader: Reader
     start: int
     end: int
 
 
-def _span(
+def _excerpt(
     library: Opened, take_id: Id, start_s: Seconds, end_s: Seconds, entry_id: Id | None = None
-) -> Span:
+) -> Excerpt:
     if (take := takes.get(library, take_id)) is None:
         raise HTTPException(404, f"The log has no take {take_id}.")
     if take.sample(end_s) <= take.sample(start_s) or end_s - start_s > 2 * LONGEST_SONG_S:
@@ -40,10 +41,10 @@ def _span(
     song = None if entry_id is None else edits.locate(library, entry_id)[0]
     if song and song.take_id != take_id:
         raise HTTPException(422, f"Entry {entry_id} is not in take {take_id}.")
-    return Span(Reader(library, take, song), take.sample(start_s), take.sample(end_s))
+    return Excerpt(Reader(library, take, song), take.sample(start_s), take.sample(end_s))
 
 
-Spanned = Annotated[Span, Depends(_span)]
+Asked = Annotated[Excerpt, Depends(_excerpt)]
 
 
 @router.get("/entries/{entry_id}/audio")
@@ -89,19 +90,19 @@ def copy_audio(library: Opened, copy_id: Id) -> Response:
 
 
 @router.get("/takes/{take_id}/audio")
-def take_audio(span: Spanned, wanted: RangeHeader = None) -> Response:
+def take_audio(span: Asked, wanted: RangeHeader = None) -> Response:
     """Exactly this part of a take, as WAV."""
     return wav_response(*span, wanted)
 
 
 @router.get("/takes/{take_id}/frames")
-def frames(span: Spanned) -> Response:
+def frames(span: Asked) -> Response:
     """What was measured in this part of a take, and which of it can still be heard."""
     return JSONResponse(curves.frames_json(*span))
 
 
 @router.get("/takes/{take_id}/peaks")
-def peaks(span: Spanned, count: Annotated[int, Query(ge=1, le=MAX_PEAKS)] = 1000) -> Json:
+def peaks(span: Asked, count: Annotated[int, Query(ge=1, le=MAX_PEAKS)] = 1000) -> Json:
     """The waveform of this part of a take."""
     return {"peaks": curves.listed(curves.peaks(*span, count=count), 4)}
 

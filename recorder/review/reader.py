@@ -4,12 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from recorder.dsp.units import Pcm
-from recorder.library import log, mend, sound
+from recorder.library import log, mend
 from recorder.library.library import Library
-from recorder.library.takes import Take
-from recorder.library.tape import SoundGoneError
-
-Span = tuple[int, int]
+from recorder.library.takes import SampleRange, Take
+from recorder.tape import sound
+from recorder.tape.reels import SoundGoneError
 
 
 @dataclass(frozen=True)
@@ -19,18 +18,18 @@ class Reader:
     song: log.Entry | None = None
 
     @property
-    def mended(self) -> dict[str, Span]:
+    def mended(self) -> dict[str, SampleRange]:
         """What came from other airings, by the end that it mends."""
         joins = mend.present(self.song).items() if self.song else ()
         return {side: (min(j.reach, j.at), max(j.reach, j.at)) for side, j in joins}
 
-    def available(self, start: int, end: int) -> list[Span]:
+    def available(self, start: int, end: int) -> list[SampleRange]:
         """The ranges that `read` can give. Nothing lies beyond a mended end."""
         mended = self.mended
         start = max(start, mended["start"][0]) if "start" in mended else start
         end = min(end, mended["end"][1]) if "end" in mended else end
         spans = [(max(first, start), min(last, end)) for first, last in mended.values()]
-        ranges: list[Span] = []
+        ranges: list[SampleRange] = []
         for first, last in sorted([*spans, *sound.available(self.library, self.take, start, end)]):
             if ranges and first <= ranges[-1][1]:
                 ranges[-1] = ranges[-1][0], max(ranges[-1][1], last)

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field
 
+from recorder.editing.edits import DELETED
 from recorder.library import log
-from recorder.library.edits import DELETED
 from recorder.library.library import Library
 from recorder.review.common import MAX_IDS, Seconds
 

@@ -10,8 +10,8 @@ from contextlib import contextmanager
 
 import uvicorn
 
+from recorder.editing import undo
 from recorder.errors import RecorderError
-from recorder.library import undo
 from recorder.library.library import STORAGE_ERRORS, Library, explain
 from recorder.review.app import create_app
 from recorder.review.guard import checked_token, is_loopback, stored_token

@@ -13,12 +13,12 @@ from recorder.capture.card import CardSource, list_inputs
 from recorder.capture.source import Block, Gap, Notice, Source, Waiting
 from recorder.classify.model import load_model
 from recorder.errors import RecorderError
-from recorder.library import disk
-from recorder.library.stations import Status, read_statuses
+from recorder.library.stations import StationStatus, read_statuses
 from recorder.service.run import source_of
 from recorder.settings.files import find_file
 from recorder.settings.load import load_settings, load_station
 from recorder.settings.schema import Settings
+from recorder.tape import disk
 
 PATIENCE_S = 20.0  # beyond the listening time, for a source to start
 LOW_DISK_GB = 2.0  # above the floor: a few hours of tape and songs
@@ -88,7 +88,7 @@ def _check_model(name: str) -> Finding:
     return Finding("model", "ok", name)
 
 
-def _check_running(status: Status) -> Iterator[Finding]:
+def _check_running(status: StationStatus) -> Iterator[Finding]:
     """The recorder holds the card, so ask it rather than open the card again."""
     message = f"{status.source} is held by process {status.pid}, which is {status.phase}"
     if status.phase == "recording":

@@ -10,11 +10,11 @@ from recorder.capture.health import Monitor
 from recorder.capture.source import Block, Notice, Waiting
 from recorder.dsp.units import FRAME_S
 from recorder.library.log import Entry
-from recorder.library.stations import StationFile, Status
+from recorder.library.stations import StationFile, StationStatus
 from recorder.library.traces import STEPS
-from recorder.pipeline.deck import OpenTake
 from recorder.pipeline.schedule import Happening, OffHours
 from recorder.pipeline.stop import Stop
+from recorder.pipeline.take_keeper import OpenTake
 from recorder.pipeline.tracer import step_levels
 from recorder.service.notify import Notifier
 
@@ -30,7 +30,13 @@ LAG_WARNING_S = 10.0  # far above a slow write, and far below what the capture q
 
 class Reporter:
     def __init__(
-        self, status: Status, file: StationFile, notifier: Notifier, stop: Stop, *, shown: bool
+        self,
+        status: StationStatus,
+        file: StationFile,
+        notifier: Notifier,
+        stop: Stop,
+        *,
+        shown: bool,
     ) -> None:
         self.watched = self._shown = shown
         self._status, self._file, self._notifier, self._stop = status, file, notifier, stop

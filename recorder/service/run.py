@@ -10,9 +10,8 @@ from recorder.capture.source import Source
 from recorder.capture.titles import Titled
 from recorder.classify.model import load_model
 from recorder.errors import RecorderError
-from recorder.library.disk import make_room_for_log
 from recorder.library.library import Library
-from recorder.library.stations import StationFile, Status
+from recorder.library.stations import StationFile, StationStatus
 from recorder.pipeline.record import record
 from recorder.pipeline.recovery import file_origin, recover
 from recorder.pipeline.schedule import Scheduled
@@ -22,6 +21,7 @@ from recorder.pipeline.worker import Cancelled
 from recorder.service.notify import Notifier
 from recorder.service.reporter import Reporter
 from recorder.settings.schema import Settings
+from recorder.tape.disk import make_room_for_log
 
 logger = logging.getLogger(__name__)
 
@@ -29,7 +29,7 @@ logger = logging.getLogger(__name__)
 def run_station(
     settings: Settings,
     stop: Stop,
-    status: Status,
+    status: StationStatus,
     *,
     source: Source | None = None,
     shown: bool = False,

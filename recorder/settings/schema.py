@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from recorder.capture.source import MAX_CHANNELS, MAX_RATE, MIN_RATE
-from recorder.library import pattern
 from recorder.segment.profiles import Profile
+from recorder.settings.fields import COMMAND_FIELDS, check_fields
 from recorder.settings.hours import parse_spell
 
 MAX_NAME = 100  # characters
@@ -38,7 +38,7 @@ def _check_spell(text: str) -> str:
 
 
 def _check_argument(word: str) -> str:
-    return pattern.check(word, pattern.COMMAND_FIELDS)
+    return check_fields(word, COMMAND_FIELDS)
 
 
 def _check_url(url: str) -> str:
@@ -94,7 +94,7 @@ class Settings(Group):
     model: str
     profile: Annotated[str, Lowered]
     format: Annotated[Literal["flac", "wav", "mp3", "opus"], Lowered]
-    name_pattern: Annotated[str, AfterValidator(pattern.check)]
+    name_pattern: Annotated[str, AfterValidator(check_fields)]
     keep: Annotated[Literal["best", "all"], Lowered]
     learn_idents: bool
     title_command: Annotated[list[str], BeforeValidator(_words), Field(min_length=1)] | None

@@ -3,7 +3,7 @@ import time
 
 import pytest
 
-from recorder.library.stations import StationFile, Status
+from recorder.library.stations import StationFile, StationStatus
 
 
 @pytest.mark.parametrize(
@@ -17,7 +17,7 @@ from recorder.library.stations import StationFile, Status
 )
 def test_the_exit_status_tells_a_monitor_how_it_is(studio, phase, warnings, exit_code):
     with StationFile(studio.root, "a") as file:
-        file.write(Status("a", phase, warnings=warnings, last_audio_at=time.time() - 600))
+        file.write(StationStatus("a", phase, warnings=warnings, last_audio_at=time.time() - 600))
         result = studio.invoke("status")
     assert result.exit_code == exit_code
     assert all(text in result.stdout for text in ["last audio 10:", *warnings.values()])
@@ -29,9 +29,9 @@ def test_nothing_running_is_down(studio):
 
 def test_only_stations_in_the_settings_count_even_if_they_never_ran(studio):
     with StationFile(studio.root, "retired") as file:
-        file.write(Status("retired", "stopped"))
+        file.write(StationStatus("retired", "stopped"))
     with StationFile(studio.root, "a") as file:
-        file.write(Status("a", "recording"))
+        file.write(StationStatus("a", "recording"))
         studio.configure(stations={"a": {}})
         assert studio.invoke("status").exit_code == 0
         studio.configure(stations={"a": {}, "b": {}})

@@ -7,7 +7,7 @@ import numpy as np
 
 from recorder.library import log, songs, takes
 from recorder.library.audiofile import read_blocks
-from recorder.library.tape import TapeWriter, read_tape
+from recorder.tape.reels import TapeWriter, read_tape
 
 NEW_YEAR = 1_767_225_600.0  # 2026-01-01 00:00 UTC
 

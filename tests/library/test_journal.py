@@ -7,8 +7,9 @@ import sys
 
 import pytest
 
+from recorder.editing import edits, recut, undo
 from recorder.errors import RecorderError
-from recorder.library import edits, journal, log, mend, recut, undo
+from recorder.library import journal, log, mend
 from recorder.library.journal import ConflictError
 from recorder.library.library import Library
 from tests.library.edited import (
@@ -26,7 +27,8 @@ from tests.library.edited import (
 CRASH = """
 import itertools, os, sys
 from pathlib import Path
-from recorder.library import edits, undo
+from recorder.editing import edits
+from recorder.editing import undo
 from recorder.library.library import Library
 
 for nth in itertools.count(1):

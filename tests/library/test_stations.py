@@ -4,7 +4,7 @@ import pytest
 
 from recorder.errors import RecorderError
 from recorder.library import stations
-from recorder.library.stations import StationFile, Status, read_statuses
+from recorder.library.stations import StationFile, StationStatus, read_statuses
 
 
 def phases(root):
@@ -13,7 +13,7 @@ def phases(root):
 
 def test_a_recorder_that_is_gone_or_stuck_is_not_called_recording(tmp_path, monkeypatch):
     with StationFile(tmp_path, "a") as file:
-        file.write(Status("a", "recording", last_audio_at=time.time() - 60))
+        file.write(StationStatus("a", "recording", last_audio_at=time.time() - 60))
         assert phases(tmp_path) == {"a": "recording"}
         monkeypatch.setattr(stations, "STALE_S", 0)
         assert phases(tmp_path) == {"a": "hung"}

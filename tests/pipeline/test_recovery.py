@@ -6,7 +6,7 @@ import soundfile
 
 from recorder.library import takes
 from recorder.library.library import Library
-from recorder.library.tape import read_tape
+from recorder.tape.reels import read_tape
 from tests.recording import (
     RATE,
     TOLERANCE_S,

@@ -16,10 +16,11 @@ import soundfile
 
 from recorder import resources
 from recorder.capture.source import Gap, Title
-from recorder.library import edits, log, takes
+from recorder.editing import edits
+from recorder.library import log, takes
 from recorder.library.audiofile import read_blocks
 from recorder.library.library import Library
-from recorder.library.sound import read_sound
+from recorder.tape.sound import read_sound
 from tests.recording import Studio, blocks, excerpt, music, talk
 
 RATE = 8_000  # and quiet, to keep the archive small

@@ -9,7 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from recorder.library import log, undo
+from recorder.editing import undo
+from recorder.library import log
 from recorder.library.library import Library
 from recorder.library.schema import MIGRATIONS
 from tests.recording import FMREC

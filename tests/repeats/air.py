@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 import soxr
 
-from recorder.library import log, replaced, takes
-from recorder.repeats import curator, todo
+from recorder.library import log, replaced, takes, todo
+from recorder.pipeline import curator
 from recorder.settings.load import load_settings
 from tests.library import shelf
 

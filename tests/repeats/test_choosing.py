@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from recorder.errors import RecorderError
-from recorder.library import disk, log, mend, replaced
-from recorder.repeats import curator, files, restoring
+from recorder.library import log, mend, replaced
+from recorder.pipeline import curator, restoring
+from recorder.repeats import files
+from recorder.tape import disk
 from tests import programmes
 from tests.repeats.air import RATE, error_db, pause, song, voice
 

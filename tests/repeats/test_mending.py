@@ -4,15 +4,15 @@ import pytest
 from recorder.cli.log import print_table
 from recorder.dsp.splice import find_splice
 from recorder.library import mend, takes
-from recorder.library.sound import read_sound
-from recorder.repeats import prints
+from recorder.repeats import fingerprints
+from recorder.tape.sound import read_sound
 from tests import programmes
 from tests.library.shelf import samples_of
 from tests.repeats.air import RATE, error_db, song, voice
 
 
 def erase_tape(radio, entry):
-    takes.erase_tape(radio.library, prints.take_of(radio.library, entry))
+    takes.erase_tape(radio.library, fingerprints.take_of(radio.library, entry))
 
 
 @pytest.mark.parametrize("order", [1, -1])
@@ -66,7 +66,7 @@ def test_a_mended_row_still_reads_as_its_own_airing(radio):
     first = radio.play(song(1), talk=(6, 0))
     radio.play(song(1), talk=(0, 6))
     erase_tape(radio, first)
-    take = prints.take_of(radio.library, first)
+    take = fingerprints.take_of(radio.library, first)
     blocks = read_sound(radio.library, take, first.start_sample, first.end_sample)
     assert radio[first].mend
     assert np.corrcoef(np.concatenate(list(blocks))[:, 0], song(1)[6 * RATE :])[0, 1] > 0.999

@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 import soundfile
 
+from recorder.editing import edits
 from recorder.frames import CLASSES, MUSIC, SPEECH
 from recorder.lab.material import find_recordings, read_clips
-from recorder.library import edits, log, traces
+from recorder.library import log, traces
 from tests.library.edited import AIR, FADE, FIRST, JINGLE, RATE, SECOND, lose_tape
 from tests.library.shelf import add_take, noise
 

@@ -3,8 +3,8 @@
 import pytest
 from mediafile import MediaFile
 
-from recorder.library import log
-from recorder.repeats import curator, todo
+from recorder.library import log, todo
+from recorder.pipeline import curator
 from recorder.settings.load import load_settings
 from tests.library.shelf import NEW_YEAR, add_song, add_take
 from tests.recording import RATE, music

@@ -5,7 +5,7 @@ import subprocess
 import pytest
 import soundfile
 
-from recorder.library.stations import StationFile, Status
+from recorder.library.stations import StationFile, StationStatus
 from recorder.service.doctor import examine
 from tests.capture.sounds import RATE, music, pcm
 from tests.recording import FMREC
@@ -78,5 +78,5 @@ def test_each_obstacle_is_named(studio, tuner, settings, check, words):
 
 def test_a_running_station_is_asked_instead_of_its_card(studio):
     with StationFile(studio.root, "radio") as file:
-        file.write(Status("radio", "recording", warnings={"hum": "mains hum"}))
+        file.write(StationStatus("radio", "recording", warnings={"hum": "mains hum"}))
         assert [each.message for each in troubles(studio)] == ["mains hum"]

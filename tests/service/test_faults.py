@@ -11,11 +11,12 @@ import pytest
 
 from recorder.capture.source import Tick
 from recorder.frames import MUSIC
-from recorder.library import disk, songs, stations
+from recorder.library import songs, stations
 from recorder.library.library import Library
 from recorder.pipeline import stop as stop_module
 from recorder.pipeline import worker
 from recorder.pipeline.stop import Stop
+from recorder.tape import disk
 from tests.library.shelf import add_song, add_take, noise
 from tests.recording import RATE, assert_holds, assert_near, blocks, programme, spans, talk
 from tests.rigs import NotifySocket, wait_for

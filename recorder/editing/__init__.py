@@ -1,0 +1,1 @@
+"""Cutting songs again, and all else that a person does to them."""

@@ -1,0 +1,1 @@
+"""A station's own recurring sounds, and those that a person blocked."""

@@ -1,0 +1,158 @@
+"""Divides what a source yields into takes, and keeps their clocks and gaps right."""
+
+import logging
+import time
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Self
+
+from recorder.capture.source import Block, Gap, Title, Waiting
+from recorder.errors import RecorderError
+from recorder.library import takes
+from recorder.library.gaps import log_gap
+from recorder.library.locks import Lock
+from recorder.library.takes import Take
+from recorder.pipeline.listener import Decision, Listener
+from recorder.pipeline.schedule import Happening, OffHours
+from recorder.pipeline.session import Session, new_analyser
+from recorder.pipeline.worker import Cancelled
+from recorder.tape.reels import TapeWriter
+
+logger = logging.getLogger(__name__)
+
+# After a loss this short the take goes on. Ending it would leave a song as two halves, often both
+# too short to keep; instead the song is kept in one piece and marked partial.
+BRIDGE_S = 2.0
+DRIFT_S = 0.25  # the clock is marked afresh when counting samples is this far out
+DISK_BLAME_S = 60.0  # a gap that comes this soon after waiting for the disk was caused by it
+
+
+@dataclass
+class OpenTake:
+    take: Take
+    lock: Lock
+    tape: TapeWriter
+    listener: Listener
+    next_at: float  # when the next sample should have been captured
+
+
+@dataclass
+class _OpenGap:
+    take: Take
+    sample: int
+    cause: str
+    started_at: float
+    noticed: float  # monotonic
+
+
+class TakeKeeper:
+    """Leaving it ends the open take, so that the song in progress is saved."""
+
+    def __init__(self, session: Session, source: str, origin: str | None) -> None:
+        self.open: OpenTake | None = None
+        self._session, self._source, self._origin = session, source, origin
+        self._submit = session.worker.submit
+        self._gap: _OpenGap | None = None
+        self._title: str | None = None  # one that came while no take was open
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        if kind is KeyboardInterrupt and self.open:  # a split: its file can be read again
+            self.open.tape.close()
+            self._submit(partial(takes.finish, take=self.open.take, lock=self.open.lock))
+        elif kind in (None, Cancelled) or issubclass(kind, RecorderError):
+            self._end_take()
+            self._end_gap(time.time())
+
+    def take_for(self, block: Block) -> OpenTake:
+        """The take that `block` continues or begins."""
+        if self.open:
+            take = self.open.take
+            if (block.rate, block.channels) != (take.rate, take.channels):
+                self.note(Gap("the format changed"))
+                self._end_take()
+            elif self._gap and abs(block.captured_at - self._gap.started_at) > BRIDGE_S:
+                self._end_take()
+        after_gap = self._end_gap(block.captured_at)
+        current = self.open = self.open or self._begin_take(block)
+        if abs(block.captured_at - current.next_at) > (0 if after_gap else DRIFT_S):
+            at = current.next_at = block.captured_at
+            self._submit(partial(takes.mark, take=current.take, sample=current.tape.samples, at=at))
+        current.next_at += block.duration_s
+        if self._title is not None:
+            self.note(Title(self._title))
+        return current
+
+    def note(self, event: Happening) -> None:
+        """Act on anything but a block."""
+        match event:
+            case Gap(reason) if self.open and not self._gap:
+                self._begin_gap(self.open, reason)
+            case Title(text):
+                self._title = None if self.open else text
+                if self.open:
+                    take, sample = self.open.take, self.open.tape.samples
+                    self._submit(partial(takes.add_title, take=take, sample=sample, text=text))
+            case OffHours():
+                self._end_take()
+                self._end_gap(time.time())
+        if self._gap and (
+            isinstance(event, Waiting) or time.monotonic() - self._gap.noticed > BRIDGE_S
+        ):
+            self._end_take()
+
+    def archive(self, take: Take, decision: Decision) -> None:
+        self._submit(partial(self._session.archive.decide, take=take, decision=decision))
+        if decision.stretch.kept:
+            self._submit(self._session.archive.tidy)
+
+    def _begin_take(self, block: Block) -> OpenTake:
+        session = self._session
+        assert session.settings.station
+        take, lock = session.store(
+            partial(
+                takes.begin,
+                session.library,
+                station=session.settings.station,
+                source=self._source,
+                origin=self._origin,
+                rate=block.rate,
+                channels=block.channels,
+                started_at=block.captured_at,
+            )
+        )
+        session.locks = [lock, *(other for other in session.locks if other.held)]
+        analyser = new_analyser(session.settings, session.model)
+        listener = Listener(analyser, take.rate, take.channels)
+        tape = TapeWriter(session.library.root, take)
+        return OpenTake(take, lock, tape, listener, block.captured_at)
+
+    def _end_take(self) -> None:
+        if (ending := self.open) is None:
+            return
+        self.open = None
+        on_tape = ending.tape.close()
+        for decision in ending.listener.finish():
+            self.archive(ending.take, replace(decision, end=min(decision.end, on_tape)))
+        self._submit(partial(takes.finish, take=ending.take, lock=ending.lock))
+
+    def _begin_gap(self, current: OpenTake, cause: str) -> None:
+        now, waited_at = time.monotonic(), self._session.waited_at
+        if waited_at is not None and now - waited_at < DISK_BLAME_S:
+            cause = "the disk was full or failing"
+        logger.warning("Sound was lost: %s", cause)
+        self._gap = _OpenGap(current.take, current.tape.samples, cause, current.next_at, now)
+        self._log_gap(self._gap, 0.0)
+
+    def _end_gap(self, at: float) -> bool:
+        gap, self._gap = self._gap, None
+        if gap:
+            self._log_gap(gap, max(at - gap.started_at, 0.0))
+        return gap is not None
+
+    def _log_gap(self, gap: _OpenGap, lost_s: float) -> None:
+        self._submit(
+            partial(log_gap, take=gap.take, sample=gap.sample, cause=gap.cause, lost_s=lost_s)
+        )

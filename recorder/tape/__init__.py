@@ -1,0 +1,1 @@
+"""The rolling tape and its margins: writing, reading and expiring."""

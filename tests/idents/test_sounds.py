@@ -1,0 +1,91 @@
+import numpy as np
+import pytest
+
+from recorder.errors import RecorderError
+from recorder.idents import sounds
+from recorder.library import log
+from tests.library import shelf
+from tests.repeats.air import RATE, pause, song
+
+IDENT = song(99, 5)
+
+
+def after_ident(seed, pause_s=0.4):
+    return np.concatenate([IDENT, pause(pause_s), song(seed)])
+
+
+def test_a_sound_beside_three_songs_is_trimmed_from_them_and_from_then_on(radio):
+    first, second = radio.play(after_ident(1)), radio.play(after_ident(2, 0.7))
+    assert radio[first].duration_s == pytest.approx(45.4)
+    third = radio.play(after_ident(3))
+    behind = radio.play(np.concatenate([song(4), pause(0.3), IDENT]))
+    butted = radio.play(after_ident(5, 0))
+    assert [sound.kind for sound in sounds.listed(radio.library)] == ["ident"]
+    for row in (first, second, third, behind, butted):
+        assert radio[row].duration_s == pytest.approx(40, abs=0.3)
+        assert len(shelf.samples_of(radio[row].path)) == round(radio[row].duration_s * RATE)
+    assert radio[first].end_sample - radio[first].start_sample >= 40 * RATE  # its first note
+    [trimmed] = log.select(radio.library, "WHERE take_id = ? AND reason = 'ident'", [first.take_id])
+    assert (trimmed.start_sample, trimmed.end_sample) == (
+        first.start_sample,
+        radio[first].start_sample,
+    )
+    radio.assert_in_order()
+
+
+def test_an_advert_that_is_cut_short_takes_nothing_of_the_song(radio):
+    advert = song(99, 12)
+    take = shelf.add_take(radio.library, advert.astype(np.int16)[:, None], RATE)
+    sounds.block(radio.library, shelf.add_rejected(radio.library, take, 0, 12).id)
+    sound = np.concatenate(
+        [advert[: 7 * RATE], pause(0.4), song(1), pause(0.4), advert[5 * RATE :]]
+    )
+    assert radio.play(sound).duration_s == pytest.approx(40, abs=0.3)
+
+
+def test_a_songs_own_intro_is_no_ident_however_often_it_plays(radio):
+    radio.configure(keep="all")
+    for _ in range(4):
+        radio.play(song(1))
+    assert not sounds.listed(radio.library)
+
+
+def test_the_setting_turns_learning_off(radio):
+    radio.configure(learn_idents=False)
+    rows = [radio.play(after_ident(seed)) for seed in (1, 2, 3)]
+    assert rows[-1].duration_s == pytest.approx(45.4)
+
+
+def test_a_blocked_song_is_never_saved_again_until_it_is_unblocked(radio):
+    first = radio.play(song(1))
+    sound_id = sounds.block(radio.library, first.id)
+    assert sounds.block(radio.library, first.id) == sound_id
+    first.path.unlink()
+    radio.edit(first, status="rejected", reason="deleted", file=None)
+    again, other = radio.play(song(1), speed=1.02, talk=(4, 0)), radio.play(song(2))
+    assert (again.status, again.reason, again.path, other.status) == (
+        "rejected",
+        "blocked",
+        None,
+        "kept",
+    )
+    sounds.unblock(radio.library, sound_id)
+    assert radio.play(song(1)).status == "kept"
+    radio.assert_in_order()
+
+
+def test_a_blocked_jingle_is_trimmed_but_not_from_a_persons_copy_or_its_own_song(radio):
+    take = shelf.add_take(radio.library, IDENT.astype(np.int16)[:, None], RATE)
+    sounds.block(radio.library, shelf.add_rejected(radio.library, take, 0, 5).id)
+    assert radio.play(after_ident(1)).duration_s == pytest.approx(40, abs=0.1)
+    assert radio.play(after_ident(2), starred=True).duration_s == pytest.approx(45.4)
+    assert radio.play(np.concatenate([IDENT, song(3, 20), IDENT, song(4, 25)])).duration_s == 55
+
+
+def test_what_can_not_be_blocked_says_so(radio):
+    take = shelf.add_take(radio.library, pause(5).astype(np.int16)[:, None], RATE)
+    silence = shelf.add_rejected(radio.library, take, 0, 5)
+    with pytest.raises(RecorderError, match="too faint"):
+        sounds.block(radio.library, silence.id)
+    with pytest.raises(RecorderError, match="no row 77"):
+        sounds.block(radio.library, 77)
