@@ -25,15 +25,15 @@ def open_source(
     the default input. Each kind is imported only when chosen: a sound card has no use for FFmpeg.
     """
     if command:
-        from recorder.capture.command import CommandSource
+        from recorder.capture.pipe.command import CommandSource
 
         return CommandSource(command, rate, channels)
     if source == "-":
-        from recorder.capture.pipe import PipeSource
+        from recorder.capture.pipe.stdin import PipeSource
 
         return PipeSource(rate, channels)
     if source and _URL.match(source):
-        from recorder.capture.stream import StreamSource
+        from recorder.capture.stream.source import StreamSource
 
         return StreamSource(source, charset=charset)
     if source and (_LIKE_A_FILE.search(source) or _exists(source)):

@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Generator, Sequence
 from contextlib import closing, suppress
 
-from recorder.capture.icy import decode_title, tidy_title
+from recorder.capture.text import decode_title, tidy_title
 from recorder.capture.source import Block, Event, Gap, Notice, Source, Title
 from recorder.programs import signal_program, start_program
 

@@ -6,7 +6,9 @@ from contextlib import suppress
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from recorder.capture import ogg, wav, web
+from recorder.capture import ogg
+from recorder.capture.file import wav
+from recorder.capture.stream import web
 from recorder.errors import RecorderError
 
 seeded = settings(derandomize=True, deadline=None, max_examples=100)

@@ -9,9 +9,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from recorder.capture import command, feed, pipe
+from recorder.capture import feed
+from recorder.capture.pipe import command, stdin
 from recorder.capture.choose import open_source
-from recorder.capture.pipe import PipeSource
+from recorder.capture.pipe.stdin import PipeSource
 from recorder.capture.source import Block, Gap, Tick, Waiting
 from recorder.errors import RecorderError
 from tests.capture.sounds import RATE, music
@@ -50,7 +51,7 @@ def test_a_pipe_loses_nothing_to_odd_writes_or_a_full_queue(piped, monkeypatch):
 
 @pytest.mark.parametrize(("sent_s", "gaps"), [(0.1, 1), (60, 0)], ids=["live", "ahead"])
 def test_a_stall_is_a_gap_only_if_the_writer_fell_behind(piped, monkeypatch, sent_s, gaps):
-    monkeypatch.setattr(pipe, "STALL_S", 0.7)
+    monkeypatch.setattr(stdin, "STALL_S", 0.7)
     source, writer = piped
     with Listener(source) as heard:
         send(writer, bytes(round(sent_s * RATE) * 4))

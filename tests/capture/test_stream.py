@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from recorder.capture import web
+from recorder.capture.stream import web
 from recorder.capture.choose import open_source
 from recorder.capture.source import Block, Gap, Notice, Title, Waiting
 from recorder.errors import RecorderError

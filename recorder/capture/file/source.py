@@ -9,7 +9,8 @@ from typing import Any, BinaryIO
 import av
 import numpy as np
 
-from recorder.capture import ogg, wav
+from recorder.capture import ogg
+from recorder.capture.file import wav
 from recorder.capture.decode import Decoder, holds_floats
 from recorder.capture.feed import ThreadedSource
 from recorder.capture.mono import Downmix

@@ -11,7 +11,7 @@ from contextlib import suppress
 from typing import IO
 
 from recorder.capture.feed import STALL_S, Clock, Outage, ThreadedSource
-from recorder.capture.pipe import read_pcm
+from recorder.capture.pipe.stdin import read_pcm
 from recorder.capture.source import check_format
 from recorder.errors import RecorderError
 from recorder.programs import signal_program, start_program

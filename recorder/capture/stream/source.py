@@ -6,10 +6,11 @@ from typing import Any
 
 import av
 
-from recorder.capture import web
+from recorder.capture.stream import web
 from recorder.capture.decode import Decoder
 from recorder.capture.feed import Clock, Outage, ThreadedSource
-from recorder.capture.icy import Unweaver, decode_title, parse_title, tidy_title
+from recorder.capture.stream.icy import Unweaver, parse_title
+from recorder.capture.text import decode_title, tidy_title
 from recorder.capture.ogg import Links
 from recorder.capture.source import Notice, Title
 from recorder.containers import open_container, raw_tags

@@ -5,7 +5,7 @@ from collections.abc import Generator
 from dataclasses import replace
 from pathlib import Path
 
-from recorder.capture.file import FileSource
+from recorder.capture.file.source import FileSource
 from recorder.capture.source import Block, Event
 
 

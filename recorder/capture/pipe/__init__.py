@@ -1,0 +1,1 @@
+"""Samples from another program: on standard input, or from a command."""

@@ -1,0 +1,1 @@
+"""Internet radio. `receiver` fetches bytes and titles, and only `source` decodes them."""
