@@ -28,7 +28,7 @@ def read_text(path: Path, *, max_bytes: int = MAX_BYTES) -> str:
         raise RecorderError(f"cannot read {path}: {error.strerror}") from None
     if len(data) > max_bytes:
         raise RecorderError(f"{path} is larger than the limit of {max_bytes // 1000} kB")
-    encoding = _encoding(data)
+    encoding = encoding_of(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -40,7 +40,7 @@ def read_text(path: Path, *, max_bytes: int = MAX_BYTES) -> str:
     return _unix_line_ends(text.replace("\ufeff", "").rstrip("\x1a"))
 
 
-def _encoding(data: bytes) -> str:
+def encoding_of(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

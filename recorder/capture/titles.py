@@ -9,8 +9,8 @@ from collections import deque
 from collections.abc import Generator, Sequence
 from contextlib import closing, suppress
 
-from recorder.capture.text import decode_title, tidy_title
 from recorder.capture.source import Block, Event, Gap, Notice, Source, Title
+from recorder.capture.text import decode_title, tidy_title
 from recorder.programs import signal_program, start_program
 
 RESTART_S = 5.0  # so a program that prints one title and ends is asked this often

@@ -61,7 +61,7 @@ def _serve(host: str, port: int, library: Path, config: Path | None) -> None:
 
     options.single_threaded()
     with stop_on_signals() as stop:
-        from recorder.capture.replay import Replay
+        from recorder.capture.file.replay import Replay
         from recorder.classify.model import load_model
         from recorder.cli.display import showing
         from recorder.errors import RecorderError

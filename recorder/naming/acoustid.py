@@ -3,7 +3,7 @@
 import time
 from collections import Counter
 
-from recorder.capture.icy import tidy_title
+from recorder.capture.text import tidy_title
 from recorder.errors import RecorderError
 from recorder.library import log, mend
 from recorder.library.audiofile import read_blocks

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from recorder.capture.text import MAX_TITLE
 from recorder.capture.stream.icy import Unweaver, parse_title
+from recorder.capture.text import MAX_TITLE
 
 seeded = settings(derandomize=True, deadline=None, max_examples=150)
 

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from recorder.capture import feed
-from recorder.capture.pipe import command, stdin
 from recorder.capture.choose import open_source
+from recorder.capture.pipe import command, stdin
 from recorder.capture.pipe.stdin import PipeSource
 from recorder.capture.source import Block, Gap, Tick, Waiting
 from recorder.errors import RecorderError

@@ -10,9 +10,9 @@ from functools import cache
 import numpy as np
 import pytest
 
-from recorder.capture.stream import web
 from recorder.capture.choose import open_source
 from recorder.capture.source import Block, Gap, Notice, Title, Waiting
+from recorder.capture.stream import web
 from recorder.errors import RecorderError
 from tests.capture.sounds import BROADCAST, excerpt, ffmpeg, likeness
 from tests.capture.test_icy import weave

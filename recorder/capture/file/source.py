@@ -10,9 +10,9 @@ import av
 import numpy as np
 
 from recorder.capture import ogg
-from recorder.capture.file import wav
 from recorder.capture.decode import Decoder, holds_floats
 from recorder.capture.feed import ThreadedSource
+from recorder.capture.file import wav
 from recorder.capture.mono import Downmix
 from recorder.capture.source import BLOCK_S, Block, Event, Notice, Source, check_format
 from recorder.containers import open_container

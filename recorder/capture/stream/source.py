@@ -6,13 +6,13 @@ from typing import Any
 
 import av
 
-from recorder.capture.stream import web
 from recorder.capture.decode import Decoder
 from recorder.capture.feed import Clock, Outage, ThreadedSource
-from recorder.capture.stream.icy import Unweaver, parse_title
-from recorder.capture.text import decode_title, tidy_title
 from recorder.capture.ogg import Links
 from recorder.capture.source import Notice, Title
+from recorder.capture.stream import web
+from recorder.capture.stream.icy import Unweaver, parse_title
+from recorder.capture.text import decode_title, tidy_title
 from recorder.containers import open_container, raw_tags
 
 READ_BYTES = 4096  # the decoder reads this far ahead, so a title is a fraction of a second early
