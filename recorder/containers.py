@@ -1,5 +1,6 @@
 """Opens files and streams for reading with PyAV, alike in all of its versions."""
 
+import warnings
 from typing import Any
 
 import av
@@ -9,6 +10,8 @@ import av
 _LENIENT: dict[str, Any] = (
     {"metadata_errors": "surrogateescape"} if int(av.__version__.split(".")[0]) < 19 else {}
 )
+# An option for one format is passed to all, since the format is known only once it is open.
+warnings.filterwarnings("ignore", "The demuxer did not use these options", UserWarning)
 
 
 def open_container(
