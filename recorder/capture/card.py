@@ -11,16 +11,21 @@ from typing import Any
 
 import numpy as np
 
+from recorder.capture import alsa
+from recorder.capture.choice import CardMemory, Choice
 from recorder.capture.feed import Clock, Outage, ThreadedSource
-from recorder.capture.inputs import Input, find_input
+from recorder.capture.inputs import Input
 from recorder.capture.source import Notice, check_format
 from recorder.errors import RecorderError
 
 POLL_S = 0.25
 ANSWER_S = 15.0  # for PortAudio to look at every card, on a small and busy machine
-SILENT_S = 5.0  # the child reports a frozen card sooner, so this means that it is stuck itself
+SILENT_S = 6.0  # the child reports a frozen card sooner, so this means that it is stuck itself
 MOST_RETRY_S = 4.0  # a card that is plugged back in should be recording within seconds
 PIPE_BYTES = 1 << 20  # six seconds of CD audio, and the most that Linux allows by default
+
+OVERFLOWED = "the sound card overflowed"
+BEHIND = "recording fell too far behind the sound card"
 
 
 class Child:
@@ -67,7 +72,7 @@ class Child:
         return message
 
     def inputs(self) -> list[Input]:
-        return [Input(**each) for each in self.reply(ANSWER_S)["inputs"]]
+        return alsa.completed([Input(**each) for each in self.reply(ANSWER_S)["inputs"]])
 
     def kill(self) -> None:
         self._process.kill()
@@ -96,12 +101,15 @@ def list_inputs() -> list[Input]:
 
 
 class CardSource(ThreadedSource):
-    """`wanted` is part of an input's name, or None for the default input."""
+    """`wanted` is a port, part of an input's name, or None for the default input."""
 
-    def __init__(self, wanted: str | None, rate: int, channels: int) -> None:
+    def __init__(
+        self, wanted: str | None, rate: int, channels: int, memory: CardMemory | None = None
+    ) -> None:
         super().__init__(f'input "{wanted}"' if wanted else "the default input")
         check_format(self.name, rate, channels)
-        self._wanted = wanted
+        self._choice = Choice(wanted, memory)
+        self._card: Input | None = None  # while it is open
         self._format = self._announced = (rate, channels)
         self._child: Child | None = None
 
@@ -117,16 +125,21 @@ class CardSource(ThreadedSource):
             try:
                 self._relay(self._child, *self._open(self._child))
             except Outage as error:
+                if self._card:  # a twin that is there now must not pass for it, moved
+                    self._choice.keep(self._card, alsa.completed([]))
+                    self._card = None
                 raise Outage(f"{self.name} {error}") from error
 
     def _open(self, child: Child) -> tuple[int, int]:
-        card = find_input(child.inputs(), self._wanted)
-        if card is None:
-            raise Outage("is absent or busy; `fmrec devices` lists the inputs")
+        card = self._choice.pick(inputs := child.inputs())
         child.ask(index=card.index, rate=self._format[0], channels=self._format[1])
         reply = child.reply(ANSWER_S)
         offered = (reply["rate"], reply["channels"])
         check_format(self.name, *offered)
+        if surprise := self._choice.surprise(card, inputs):
+            self.put(Notice(surprise))
+        self._choice.keep(card, inputs)
+        self._card = card
         if offered not in (self._announced, self._format):
             self._announced = offered
             refused, used = _describe(*self._format), _describe(*offered)
@@ -140,11 +153,11 @@ class CardSource(ThreadedSource):
                 child.finish()
             reply = child.reply(SILENT_S)
             if reply["after_loss"]:
-                self.gap("the sound card overflowed")
+                self.gap(OVERFLOWED)
                 clock = Clock()
             samples = np.frombuffer(reply["data"], np.int16).reshape(-1, channels)
             if not self.put(clock.stamp(samples, rate, arrived=reply["arrived"]), wait=False):
-                self.gap("recording fell too far behind the sound card")
+                self.gap(BEHIND)
 
 
 def _describe(rate: int, channels: int) -> str:

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Sequence
 
+from recorder.capture.choice import CardMemory
 from recorder.capture.source import Source
 
 _URL = re.compile(r"[a-z][a-z0-9+]*://", re.IGNORECASE)
@@ -18,6 +19,7 @@ def open_source(
     channels: int = 2,
     command: Sequence[str] | str | None = None,
     charset: str | None = None,
+    cards: CardMemory | None = None,
 ) -> Source:
     """The output of `command` if there is one, else `source`. Nothing is captured until `events`.
 
@@ -43,7 +45,7 @@ def open_source(
 
     from recorder.capture.card import CardSource
 
-    return CardSource(source, rate, channels)
+    return CardSource(source, rate, channels, cards)
 
 
 def _exists(path: str) -> bool:

@@ -9,24 +9,31 @@ first `inputs`; then, given a line that asks for one of them, `rate` and `channe
 until standard input closes. `error` is a fault that may pass, and `fatal` one that won't.
 """
 
+import ctypes
 import json
 import os
 import select
 import signal
 import sys
-import time
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, BinaryIO
 
 from recorder.capture.double_buffer import DoubleBuffer, Filled
 
-BUFFER_S = 0.5  # also between callbacks, each a wake-up; this much may be lost when the card goes
-LATENCY_S = 0.5  # the driver's own buffer, which rides out a busy machine
-FROZEN_S = 3.0  # without a callback
-FIRST_CALLBACK_S = 4.5  # a sound server takes up to 2 s to wake a sleeping input
-POLL_S = 0.6  # over a buffer, so that only sound wakes it
+BUFFER_S = 0.5
+# The driver's own buffer rides out a stall of its length, less the period that it is filling. A
+# period is also the time between callbacks, and what may be lost when the card goes.
+LATENCIES_S = (2.0, 1.0, 0.5, 0.25, 0.125)  # the first that suits the card
+PERIODS, LEAST_PERIODS = 16, 4  # to ask for, and to accept from a card with a small buffer
+SPARES = round(LATENCIES_S[0] / BUFFER_S) + 1  # the driver's whole buffer may come at once
+FROZEN_S = 3.0  # without sound
+FIRST_SOUND_S = 5.0  # a sound server takes up to 2 s to wake a sleeping input
+POLL_S = 0.1  # so that the last of the sound is handed over well within a stop
 OTHER_RATES = (48_000, 44_100, 96_000, 32_000, 22_050, 16_000, 8_000)
 
+GONE = "has gone; is it unplugged?"
+FROZEN = "has stopped sending sound"
 NO_PORTAUDIO = (
     "Recording from a sound card needs PortAudio. Install the package libportaudio2 "
     "(Debian, Ubuntu) or portaudio (Fedora, Arch, Homebrew)."
@@ -71,31 +78,48 @@ def negotiate(sounddevice: Any, index: int, rate: int, channels: int) -> tuple[i
     return rate, channels  # opening it will tell why not
 
 
+def open_stream(open_with: Callable[[float], Any]) -> Any:
+    """The stream with the longest buffer that has enough periods. `open_with` takes a latency."""
+    # PortAudio makes each period a share of the latency asked for, even where the card's buffer
+    # is far shorter than that. Its own share, a quarter, would leave many cards two periods.
+    with suppress(OSError, AttributeError):  # there is no ALSA
+        ctypes.CDLL("libportaudio.so.2").PaAlsa_SetNumPeriods(PERIODS)
+    for latency_s in LATENCIES_S[:-1]:
+        stream = open_with(latency_s)
+        if stream.latency >= (LEAST_PERIODS - 1) * latency_s / PERIODS:  # it counts all but one
+            return stream
+        stream.close()
+    return open_with(LATENCIES_S[-1])
+
+
 def record(sounddevice: Any, parent: Parent, index: int, rate: int, channels: int) -> None:
     rate, channels = negotiate(sounddevice, index, rate, channels)
-    buffers = DoubleBuffer(round(rate * BUFFER_S) * channels * 2)
+    buffers = DoubleBuffer(round(rate * BUFFER_S) * channels * 2, spares=SPARES)
 
     def copy(data: Any, count: int, times: Any, status: Any) -> None:
-        buffers.write(memoryview(data), overflowed=status.input_overflow)
+        late_s = times.currentTime - times.inputBufferAdcTime - count / rate
+        known = 0 < late_s < 2 * LATENCIES_S[0]  # some drivers give no times
+        buffers.write(memoryview(data), overflowed=status.input_overflow, late_s=late_s * known)
 
-    stream = sounddevice.RawInputStream(
-        rate, round(rate * BUFFER_S), index, channels, "int16", LATENCY_S,
-        callback=copy, dither_off=True,
-    )  # fmt: skip
+    stream = open_stream(
+        lambda latency_s: sounddevice.RawInputStream(
+            rate, 0, index, channels, "int16", latency_s, callback=copy, dither_off=True
+        )
+    )
     stream.start()
     parent.send(rate=rate, channels=channels)
-    started, fault = time.monotonic(), None
+    # Counted in polls, not by the clock: a stall of this process is no fault of the card.
+    patience_s, fault = FIRST_SOUND_S, None
     while not fault and not select.select([sys.stdin], [], [], 0)[0]:
         if filled := buffers.read(POLL_S):
             parent.send_sound(filled)
+            patience_s = FROZEN_S
         elif not stream.active:
-            fault = "has gone; is it unplugged?"
-        elif time.monotonic() > (
-            buffers.written_at + FROZEN_S if buffers.written_at else started + FIRST_CALLBACK_S
-        ):
-            fault = "has stopped sending sound"
+            fault = GONE
+        elif (patience_s := patience_s - POLL_S) <= 0:
+            fault = FROZEN
     buffers.flush()
-    for _ in range(2):
+    for _ in range(2 + SPARES):
         if filled := buffers.read(0):
             parent.send_sound(filled)
     parent.send(error=fault or "was closed")

@@ -27,10 +27,10 @@ def demo(
     if serve:
         _serve(host, port, library or demo_library(), config)
         return
-    from recorder.pipeline.stop import stop_on_signals
+    from recorder.pipeline.stop import stop_in_time
 
     options.single_threaded()
-    with stop_on_signals() as stop:
+    with stop_in_time() as stop:
         from recorder.cli.display import showing
         from recorder.cli.log import print_table
         from recorder.library.library import Library
@@ -57,10 +57,10 @@ def demo(
 
 
 def _serve(host: str, port: int, library: Path, config: Path | None) -> None:
-    from recorder.pipeline.stop import stop_on_signals
+    from recorder.pipeline.stop import stop_in_time
 
     options.single_threaded()
-    with stop_on_signals() as stop:
+    with stop_in_time() as stop:
         from recorder.capture.file.replay import Replay
         from recorder.classify.model import load_model
         from recorder.cli.display import showing

@@ -4,6 +4,8 @@ from dataclasses import asdict
 
 from recorder.cli import options
 
+WIDTH = 500  # a name or a port that is cut to fit the terminal could not be copied
+
 
 def devices(as_json: options.JsonOption = False) -> None:
     """List the sound inputs."""
@@ -14,15 +16,17 @@ def devices(as_json: options.JsonOption = False) -> None:
 
     inputs = list_inputs()
     if as_json:
-        options.print_json([asdict(each) for each in inputs])
+        usable = [asdict(each) for each in inputs if not each.fault]
+        options.print_json([{key: each[key] for key in each if key != "fault"} for each in usable])
         return
     if inputs:
-        table = Table("input", "channels", "rate", "", box=None, pad_edge=False)
+        table = Table("input", "channels", "rate", "port", "", box=None, pad_edge=False)
         for each in inputs:
-            default = "default" if each.default else ""
-            table.add_row(each.name, str(each.channels), f"{each.rate} Hz", default)
-        Console(markup=False).print(table)
+            shape = ("", "") if each.fault else (str(each.channels), f"{each.rate} Hz")
+            note = each.fault or ("default" if each.default else "")
+            table.add_row(each.name, *shape, each.port, note)
+        Console(markup=False, width=WIDTH).print(table)
         print("\nRecord with `fmrec run --source NAME`. Any part of a name will do.")
+        print("To tell identical cards apart, give the port instead.")
     else:
         print("No inputs were found. Check that you are in the group `audio`.")
-    print("A card that is in use, by fm-recorder or anything else, may not be listed.")

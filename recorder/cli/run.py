@@ -1,10 +1,14 @@
 """`fmrec run`"""
 
+import os
+from functools import partial
 from typing import Annotated
 
 import typer
 
 from recorder.cli import options
+
+SHOW_CURSOR = b"\x1b[?25h"  # the panel hides it
 
 
 def run(
@@ -23,10 +27,10 @@ def run(
     config: options.ConfigOption = None,
 ) -> None:
     """Record songs until stopped, or until the input ends."""
-    from recorder.pipeline.stop import stop_on_signals
+    from recorder.pipeline.stop import stop_in_time
 
     options.single_threaded()
-    with stop_on_signals() as stop:  # before the slow imports, so that a signal is never fatal
+    with stop_in_time() as stop:  # before the slow imports, so that a signal is never fatal
         from recorder.cli.display import showing
         from recorder.library.stations import StationStatus
         from recorder.service.run import run_station
@@ -46,4 +50,6 @@ def run(
         assert settings.station
         status = StationStatus(settings.station)
         with showing(status) as shown:
+            if shown:
+                stop.last_acts.append(partial(os.write, 2, SHOW_CURSOR))
             run_station(settings, stop, status, shown=shown)

@@ -39,10 +39,10 @@ def serve(
     config: options.ConfigOption = None,
 ) -> None:
     """Review and correct the recordings in a browser."""
-    from recorder.pipeline.stop import stop_on_signals
+    from recorder.pipeline.stop import stop_in_time
 
     options.single_threaded()
-    with stop_on_signals() as stop:
+    with stop_in_time() as stop:
         from recorder.review.server import listen, serving
         from recorder.settings.load import load_settings
 

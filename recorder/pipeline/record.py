@@ -34,6 +34,9 @@ def record(
                 current = keeper.take_for(event)
                 write = partial(current.tape.write, event.samples, current.tape.samples)
                 session.store(write, sound_s=event.duration_s)  # the tape
+                if session.stop.pressing and source.live:
+                    current.unheard = True  # the last seconds are for taping what is still queued
+                    continue
                 soon = session.watcher.watched and origin is None
                 for decision in current.listener.push(event.samples, soon=soon):  # GMMs and cuts
                     keeper.archive(current.take, decision)  # the worker: song files and the log

@@ -15,6 +15,7 @@ from recorder.library.takes import Take
 from recorder.pipeline.listener import Decision, Listener
 from recorder.pipeline.schedule import Happening, OffHours
 from recorder.pipeline.session import Session, new_analyser
+from recorder.pipeline.stop import LEFT_ON_TAPE
 from recorder.pipeline.worker import Cancelled
 from recorder.tape.reels import TapeWriter
 
@@ -34,6 +35,7 @@ class OpenTake:
     tape: TapeWriter
     listener: Listener
     next_at: float  # when the next sample should have been captured
+    unheard: bool = False  # whether a stop has left some of its tape unanalysed
 
 
 @dataclass
@@ -134,6 +136,9 @@ class TakeKeeper:
             return
         self.open = None
         on_tape = ending.tape.close()
+        if ending.unheard:
+            logger.warning(LEFT_ON_TAPE)
+            return
         for decision in ending.listener.finish():
             self.archive(ending.take, replace(decision, end=min(decision.end, on_tape)))
         self._submit(partial(takes.finish, take=ending.take, lock=ending.lock))

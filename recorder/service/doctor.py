@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from recorder.capture import health
+from recorder.capture import alsa, card, choice, health, portaudio
 from recorder.capture.card import CardSource, list_inputs
 from recorder.capture.source import Block, Gap, Notice, Source, Waiting
 from recorder.classify.model import load_model
@@ -24,6 +24,20 @@ PATIENCE_S = 20.0  # beyond the listening time, for a source to start
 LOW_DISK_GB = 2.0  # above the floor: a few hours of tape and songs
 # The recorder works round these, though the songs carry them.
 TOLERABLE = (health.HUM, health.DEAD_CHANNEL, health.INVERTED_CHANNEL)
+_OVERLOADED = "The machine stalled or is overloaded. Stop what competes, or use a faster disk."
+_UNSTEADY = "Check the card's cable, try another USB port, or turn off USB autosuspend."
+# By the words that a card's fault holds; the first that fits.
+CARD_ADVICE = {
+    card.OVERFLOWED: _OVERLOADED,
+    card.BEHIND: _OVERLOADED,
+    choice.OTHER_CARD: "Plug the chosen card in. To record the other, give its port as `source`.",
+    choice.ABSENT: "Plug the card in, and compare `source` with `fmrec devices`.",
+    alsa.BUSY: "Close that program. If it is the desktop's sound server, use user units.",
+    alsa.FORBIDDEN: "Join the group `audio`, and log in again.",
+    alsa.BLOCKED: "The unit needs `DeviceAllow=char-116 rw`. Install it again, and restart it.",
+    portaudio.GONE: _UNSTEADY,
+    portaudio.FROZEN: _UNSTEADY,
+}
 
 
 @dataclass(frozen=True)
@@ -89,30 +103,38 @@ def _check_model(name: str) -> Finding:
 
 
 def _check_running(status: StationStatus) -> Iterator[Finding]:
-    """The recorder holds the card, so ask it rather than open the card again."""
-    message = f"{status.source} is held by process {status.pid}, which is {status.phase}"
+    """The card is the recorder's to open, so ask the recorder."""
+    warnings, journal = dict(status.warnings), "See `journalctl -t fm-recorder`."
     if status.phase == "recording":
+        message = f"{status.source} is held by process {status.pid}, which is recording"
         yield Finding("source", "ok", message)
+    elif status.phase == "waiting" and (reason := warnings.pop("source", None)):
+        yield Finding("source", "failed", reason, _advice(reason, journal))
     else:
-        yield Finding("source", "failed", message, "See `journalctl -t fm-recorder`.")
-    for warning in status.warnings.values():
+        message = f"the recorder, process {status.pid}, is {status.phase}"
+        yield Finding("recorder", "failed", message, journal)
+    for warning in warnings.values():
         yield Finding("recorder", "warning", warning)
 
 
 def _check_source(settings: Settings, listen_s: float) -> Iterator[Finding]:
     check = "source"
     try:
-        source = source_of(settings)
+        source = source_of(settings, read_only=True)
         advice = "Check `source` or `command` in the settings."
         if isinstance(source, CardSource):
             check = "PortAudio"
             names = ", ".join(f'"{each.name}"' for each in list_inputs()) or "none"
             yield Finding(check, "ok", f"inputs: {names}")
             check = "source"
-            advice = "Plug the card in, close what uses it, and be in the group `audio`."
+            advice = "Close whatever else uses the card, and try it with `arecord`."
         yield from _listen(source, listen_s, advice)
     except RecorderError as error:
         yield Finding(check, "failed", str(error))
+
+
+def _advice(reason: str, otherwise: str) -> str:
+    return next((text for words, text in CARD_ADVICE.items() if words in reason), otherwise)
 
 
 def _listen(source: Source, listen_s: float, advice: str) -> Iterator[Finding]:
@@ -132,7 +154,7 @@ def _listen(source: Source, listen_s: float, advice: str) -> Iterator[Finding]:
                 case Notice(message):
                     yield Finding("source", "warning", message)
                 case Gap(reason) | Waiting(reason):
-                    yield Finding("source", "failed", reason, advice)
+                    yield Finding("source", "failed", reason, _advice(reason, advice))
                     return
             if heard_s >= listen_s or time.monotonic() > deadline:
                 break

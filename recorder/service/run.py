@@ -4,6 +4,7 @@ import logging
 from contextlib import suppress
 from pathlib import Path
 
+from recorder.capture.choice import CardMemory
 from recorder.capture.choose import open_source
 from recorder.capture.file import FileSource
 from recorder.capture.source import Source
@@ -58,6 +59,7 @@ def run_station(
         notifier = Notifier()
         reporter = Reporter(status, station_file, notifier, stop, shown=shown)
         reporter.publish()
+        stop.last_acts.append(reporter.stopped)
         try:
             with Session(settings, model, reporter, stop) as session:
                 notifier.ready()
@@ -74,11 +76,13 @@ def run_station(
         logger.info("%s", status.summary())
 
 
-def source_of(settings: Settings) -> Source:
+def source_of(settings: Settings, *, read_only: bool = False) -> Source:
+    """Unless `read_only`, the library remembers which sound card is recorded."""
     return open_source(
         settings.source,
         rate=settings.rate,
         channels=settings.channels,
         command=settings.command,
         charset=settings.charset,
+        cards=CardMemory(settings.library / "cards", read_only),
     )

@@ -140,10 +140,39 @@ def test_a_driver_that_crashes_costs_only_a_gap(line_in):
 
 
 def test_an_overflow_is_a_gap(line_in):
-    # ALSA's null device is unpaced, so it fills both buffers faster than they can be emptied.
+    # ALSA's null device is unpaced, so it fills the buffers faster than they can be emptied.
     line_in(alsa="pcm.torrent { type null hint.show on }")
     with closing(open_source("torrent").events()) as events:
         assert Gap("the sound card overflowed") in (e for e in events if isinstance(e, Gap))
+
+
+def test_a_stall_of_a_second_loses_nothing(line_in):
+    card = line_in()
+    played = np.random.default_rng(1).integers(1, 30_000, (110_250, 2), dtype=np.int16)
+    with Listener(open_source("linein")) as heard:
+        heard.next(Block)
+        [child] = portaudio_processes()
+        card.play(played)
+        os.kill(child, signal.SIGSTOP)
+        time.sleep(1.2)  # more than the two buffers hold
+        os.kill(child, signal.SIGCONT)
+        wait_for(lambda: heard.of(Gap) or heard.samples().any(axis=1).sum() >= len(played))
+    assert not heard.of(Gap)
+    assert played.tobytes() in heard.samples().tobytes()
+
+
+def test_another_input_that_matches_is_not_recorded_while_the_chosen_one_is_gone(line_in):
+    card = line_in()
+    with Listener(open_source("line")) as heard:
+        heard.next(Block)
+        with (card.folder / ".asoundrc").open("a") as settings:
+            settings.write("pcm.webcam_line { type null hint.show on }")
+        card.unplug()
+        gap = heard.next(Gap)
+        wait_for(lambda: any("webcam_line" in each.reason for each in heard.of(Waiting)))
+        assert not heard.of(Block, after=gap)
+        card.plug()
+        heard.next(Block, after=gap)
 
 
 def test_a_card_never_waits_for_a_slow_consumer_and_later_times_stay_right(line_in, monkeypatch):

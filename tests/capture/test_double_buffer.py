@@ -1,3 +1,5 @@
+import time
+
 from recorder.capture.double_buffer import DoubleBuffer
 
 
@@ -27,3 +29,11 @@ def test_the_drivers_overflow_is_marked_at_the_very_sample():
     buffers.write(memoryview(b"ab"))
     buffers.write(memoryview(b"wxyz"), overflowed=True)
     assert drain(buffers) == [(b"ab", False), (b"wxyz", True)]
+
+
+def test_spares_hold_the_burst_that_ends_a_stall_and_it_keeps_its_time():
+    buffers = DoubleBuffer(2, spares=1)
+    buffers.write(memoryview(b"aa"), late_s=1000)
+    assert buffers.read(0).arrived <= time.monotonic() - 1000
+    buffers.write(memoryview(b"bbccdd"))
+    assert drain(buffers) == [(b"bb", False), (b"cc", False), (b"dd", False)]

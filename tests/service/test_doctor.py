@@ -5,6 +5,7 @@ import subprocess
 import pytest
 import soundfile
 
+from recorder.capture import alsa
 from recorder.library.stations import StationFile, StationStatus
 from recorder.service.doctor import examine
 from tests.capture.sounds import RATE, music, pcm
@@ -80,3 +81,23 @@ def test_a_running_station_is_asked_instead_of_its_card(studio):
     with StationFile(studio.root, "radio") as file:
         file.write(StationStatus("radio", "recording", warnings={"hum": "mains hum"}))
         assert [each.message for each in troubles(studio)] == ["mains hum"]
+
+
+def test_an_overflow_is_blamed_on_the_machine_and_not_on_the_plug(studio, monkeypatch):
+    with LineIn(plugged=False, alsa="pcm.torrent { type null hint.show on }") as line:
+        monkeypatch.setenv("HOME", line.env["HOME"])
+        [trouble] = [
+            each
+            for each in examine(studio.config, None, listen_s=1e9, source="torrent")
+            if each.result != "ok"
+        ]
+    assert "overloaded" in trouble.advice
+
+
+def test_a_waiting_recorder_is_not_said_to_hold_its_card(studio):
+    reason = f'Waiting: input "USB" {alsa.BLOCKED}'
+    with StationFile(studio.root, "radio") as file:
+        file.write(StationStatus("radio", "waiting", warnings={"source": reason}))
+        [trouble] = troubles(studio)
+    assert (trouble.result, trouble.message) == ("failed", reason)
+    assert "DeviceAllow" in trouble.advice

@@ -1,0 +1,67 @@
+"""A stop ends in time whatever the process is doing, and loses no sound."""
+
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from recorder.pipeline import stop as stop_module
+from recorder.pipeline.stop import Stop
+from tests.recording import assert_holds, assert_near, blocks, programme, spans
+
+STUCK = """
+import ctypes, os, sqlite3, threading
+from recorder.pipeline import stop as module
+module.LAST_ACTS_S, module.EXIT_S, module.ABORT_S = 0, 1, {abort_s}
+with module.stop_in_time() as stop:
+    stop.last_acts += [lambda: os.write(1, b"last act"), threading.Event().wait]
+    {work}
+"""
+# It prints from within the query, which never ends and gives no handler a turn.
+ENDLESS_QUERY = """db = sqlite3.connect(":memory:")
+    db.create_function("say", 0, lambda: os.write(1, b"stuck\\n"))
+    db.execute("WITH r(n) AS (SELECT say() UNION ALL SELECT n FROM r) SELECT count(*) FROM r")"""
+DEADLOCK = 'os.write(1, b"stuck\\n"); threading.Event().wait()'
+HELD_INTERPRETER = """os.write(1, b"stuck\\n")
+    while not any(isinstance(each, threading.Timer) for each in threading.enumerate()): pass
+    ctypes.PyDLL(None).sleep(600)"""
+
+
+def stopped(work, abort_s=600):
+    command = [sys.executable, "-c", STUCK.format(work=work, abort_s=abort_s)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        try:
+            assert process.stdout.readline() == b"stuck\n"
+            process.send_signal(signal.SIGTERM)
+            return *process.communicate(timeout=60), process.returncode
+        finally:
+            process.kill()
+
+
+@pytest.mark.parametrize("work", [DEADLOCK, ENDLESS_QUERY], ids=["a lock", "a C call"])
+def test_a_stuck_process_exits_with_0_even_if_a_last_act_sticks_too(work):
+    printed, _, status = stopped(work)
+    assert (printed, status) == (b"last act", 0)
+
+
+def test_a_call_that_holds_the_interpreter_is_aborted():
+    _, errors, status = stopped(HELD_INTERPRETER, abort_s=0.5)
+    assert status == 1
+    assert b"Timeout" in errors
+
+
+def test_live_sound_that_is_still_queued_goes_on_tape_for_the_next_start(studio, monkeypatch):
+    monkeypatch.setattr(stop_module, "DRAIN_S", 0)
+    stop, events = Stop(), blocks(played := programme())
+
+    def request_with_sound_queued():
+        stop.callback = None  # the source goes on yielding, as one with a full queue does
+        stop.request()
+
+    studio.record(*events[:40], request_with_sound_queued, *events[40:], live=True, stop=stop)
+    assert not studio.songs()
+    studio.record()
+    assert_near(spans(studio.songs()), [(10, 40)])
+    assert_holds(studio.songs()[0], played)
+    studio.assert_in_order()
