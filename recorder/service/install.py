@@ -3,7 +3,9 @@
 import grp
 import os
 import pwd
+import re
 import shlex
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -39,7 +41,8 @@ def plan(*, system: bool, config: Path | None, library: Path | None, station: st
 
     chosen = library or (config and files.read_file(config).data.get("library"))
     each = [load_settings(config, station=name) for name in names]
-    words = [word for one in each for word in (one.model, one.source or "", *(one.command or ()))]
+    needed = [Path(word) for one in each for word in (one.model, one.source or "")]
+    commands = [words for one in each for words in (one.command, one.title_command, one.after_save)]
     return Setup(
         True,
         program,
@@ -48,8 +51,29 @@ def plan(*, system: bool, config: Path | None, library: Path | None, station: st
         settings.library if chosen or person else units.STATE,
         person.pw_name if person else units.ACCOUNT,
         [group.gr_name for group in grp.getgrall() if group.gr_name in DEVICE_GROUPS],
-        [*units.program_folders(), *(Path(word) for word in words if word.startswith("/"))],
+        [*units.program_folders(), *filter(Path.is_absolute, needed)],
+        [path for words in commands if words for path in _named_files(words)],
     )
+
+
+def _named_files(command: Sequence[str]) -> Iterator[Path]:
+    """The files in a command's words, as in `--key=/a/file` too, and what runs its program."""
+    for word in command:
+        path = Path(word if word.startswith("/") else word.partition("=")[2])
+        if path.is_absolute() and os.path.isfile(path):  # noqa: PTH113 (never raises)
+            yield from (path, path.resolve())
+            if word == command[0]:
+                yield from _interpreter(path)
+
+
+def _interpreter(program: Path) -> list[Path]:
+    """What a script's first line names. A Python of a virtual environment needs all of that."""
+    with suppress(OSError), program.open("rb") as file:
+        if line := re.match(rb"#!\s*(/\S+)", file.readline(4096)):
+            program = Path(os.fsdecode(line[1]))
+    if (program.parent.parent / "pyvenv.cfg").exists():
+        return [program.parent.parent, program.resolve().parent.parent, *units.links(program)]
+    return [program]
 
 
 def default_folder(setup: Setup) -> Path:

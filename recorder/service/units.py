@@ -1,9 +1,10 @@
 """Fits the shipped systemd units to where the program, its settings and its library are."""
 
+import os
 import re
 import sys
 import sysconfig
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -29,6 +30,7 @@ class Setup:
     account: str = ACCOUNT
     groups: Sequence[str] = ()
     reads: Sequence[Path] = ()
+    command_reads: Sequence[Path] = ()  # of the user's commands; recording can start without them
 
 
 def installed_program() -> Path:
@@ -43,11 +45,15 @@ def program_folders() -> list[Path]:
     packages = [path for path in sys.path if path.endswith("-packages")]
     folders = [Path(path) for path in (sys.prefix, sys.base_prefix, *packages)]
     folders += [Path(recorder.__file__).parent, MODELS.parent]
-    python = Path(sys.executable)
-    while python.is_symlink():  # each link on the way must be visible too
-        python = python.parent / python.readlink()
-        folders.append(python.parent)
+    folders += links(Path(sys.executable))
     return [path for each in folders for path in (each.absolute(), each.resolve())]
+
+
+def links(program: Path) -> Iterator[Path]:
+    """The folder of each link on the way to `program`, all of which must be visible."""
+    while program.is_symlink() and program.exists():
+        program = program.parent / program.readlink()
+        yield Path(os.path.normpath(program.parent))
 
 
 def instance(station: str) -> str:
@@ -87,7 +93,12 @@ def _fit(name: str, setup: Setup) -> str:
 def _sandbox(setup: Setup) -> dict[str, list[str]]:
     """Lines to put in place of those with each key."""
     reads = [setup.program, *setup.reads, *([setup.config] if setup.config else [])]
-    binds = [f"BindReadOnlyPaths={_quote(path)}" for path in _outermost(filter(_hidden, reads))]
+    library = setup.library or STATE  # what is in it is visible already, and must stay writable
+    optional = [path for path in setup.command_reads if not path.is_relative_to(library)]
+    binds = [
+        "BindReadOnlyPaths=" + _quote(path if path in reads else f"-{path}")
+        for path in _outermost(filter(_hidden, [*reads, *optional]))
+    ]
     changes = {
         "User": [f"User={setup.account}"],
         "SupplementaryGroups": [f"SupplementaryGroups={' '.join(setup.groups)}"],

@@ -85,6 +85,29 @@ def test_an_installation_under_a_home_folder_is_visible_inside_the_sandbox(home,
         assert readable == {home / "my env", config, model}
 
 
+def test_the_files_of_every_command_are_visible_but_not_needed_to_start(home, monkeypatch):
+    monkeypatch.setattr(units, "HIDDEN", (home,))
+    names = ("hook", "titles.py", "key", "tuner", "env/pyvenv.cfg", "env/bin/python", "songs/list")
+    for name in names:
+        (home / name).parent.mkdir(parents=True, exist_ok=True)
+        (home / name).touch()
+    (home / "hook").write_text(f"#!{home}/env/bin/python\n")
+    (home / "radio.yaml").write_text(
+        f"after_save: {home}/hook --key={home}/key {home}/songs/list {home} {{path}}\n"
+        f"stations: {{a: {{title_command: python3 {home}/titles.py, command: {home}/tuner}}}}"
+    )
+    installed(home / "units", config=home / "radio.yaml", library=home / "songs")
+    assert_valid(home / "units")
+    readable = {path for [path] in values(home / "units" / units.RECORDER, "BindReadOnlyPaths")}
+    optional = {f"-{home / name}" for name in ("hook", "titles.py", "key", "tuner", "env")}
+    assert readable == {str(home / "radio.yaml"), *optional}
+
+
+def test_devices_are_allowed_by_number_so_that_their_modules_may_load_late():
+    allowed = values(SYSTEMD / units.RECORDER, "DeviceAllow")
+    assert allowed == [["char-116", "rw"], ["char-189", "rw"]]
+
+
 def test_under_sudo_the_service_runs_as_the_caller(tmp_path, monkeypatch):
     caller = pwd.getpwuid(os.getuid() or 65_534).pw_name
     monkeypatch.setenv("SUDO_USER", caller)
