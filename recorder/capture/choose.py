@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Sequence
+from pathlib import Path
 
 from recorder.capture.choice import CardMemory
 from recorder.capture.source import Source
@@ -23,8 +24,9 @@ def open_source(
 ) -> Source:
     """The output of `command` if there is one, else `source`. Nothing is captured until `events`.
 
-    `source` is "-" for standard input, a URL, a file, part of a sound input's name, or None for
-    the default input. Each kind is imported only when chosen: a sound card has no use for FFmpeg.
+    `source` is "-" for standard input, a URL, a file, a playlist, part of a sound input's name, or
+    None for the default input. Each kind is imported only when chosen: a sound card has no use
+    for FFmpeg.
     """
     if command:
         from recorder.capture.pipe.command import CommandSource
@@ -39,13 +41,25 @@ def open_source(
 
         return StreamSource(source, charset=charset)
     if source and (_LIKE_A_FILE.search(source) or _exists(source)):
-        from recorder.capture.file import open_file
-
-        return open_file(os.path.expanduser(source))  # noqa: PTH111 (Path's raises on a bad ~user)
+        return _on_disk(os.path.expanduser(source), charset)  # noqa: PTH111 (Path's can raise)
 
     from recorder.capture.card import CardSource
 
     return CardSource(source, rate, channels, cards)
+
+
+def _on_disk(path: str, charset: str | None) -> Source:
+    from recorder.capture.playlist import entries_on_disk
+
+    if (entries := entries_on_disk(Path(path))) is None:
+        from recorder.capture.file import open_file
+
+        return open_file(path)
+
+    from recorder.capture.stream.links import web_addresses
+    from recorder.capture.stream.source import StreamSource
+
+    return StreamSource(path, charset=charset, entries=web_addresses(entries, path))
 
 
 def _exists(path: str) -> bool:

@@ -1,6 +1,7 @@
 """Decodes files and streams with PyAV into blocks of 16-bit samples."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import av
@@ -12,8 +13,17 @@ from recorder.errors import RecorderError
 
 # A demuxer that fails this often in a row is not going to find its feet.
 MAX_READ_ERRORS = 1000
-# Timestamps that jump by this much mean lost sound. Less is rounding; more is a new clock.
-MIN_HOLE_S, MAX_HOLE_S = 0.2, 60.0
+# Timestamps that jump by this much may mean lost sound. Less is rounding; more is a new clock.
+MIN_JUMP_S, MAX_JUMP_S = 0.2, 60.0
+STEADY_S = 1.5  # timestamps that never keep time for this long mean nothing
+
+
+@dataclass(frozen=True)
+class Flaw:
+    """Something is amiss at this point of the sound."""
+
+    jump_s: float = 0.0  # how far the timestamps leap ahead
+    damaged: bool = True  # whether there are bytes that gave no sound; else all may be well
 
 
 def holds_floats(container: Any) -> bool:
@@ -22,94 +32,129 @@ def holds_floats(container: Any) -> bool:
     return bool(track and track.codec_context and track.codec_context.name.startswith("pcm_f"))
 
 
-class Decoder:
-    """Decodes containers one after another, all at the rate and channel count of the first."""
+def batches(container: Any, name: str, *, gain: float = 1.0) -> Iterator[Any]:
+    """Frames joined to about a block, as each conversion is costly, and a `Flaw` where one is.
 
-    def __init__(self, name: str) -> None:
-        self.rate = 0  # known once the first block is out
-        self.damaged_at_s: float | None = None
-        self._name = name
-        self._layout: Any = None
-        self._count = 0
-
-    def blocks(self, container: Any, *, gain: float = 1.0) -> Iterator[Pcm]:
-        """`gain` is for floating-point PCM."""
-        floats = holds_floats(container)
-        resampler: Any = None
-        shape = None
-        for batch, hole_s in _batches(self._frames(container)):
-            if shape != (now := (batch.format.name, batch.layout.name, batch.sample_rate)):
-                if resampler:
-                    yield from self._counted(resampler.resample(None))
-                check_format(self._name, batch.sample_rate, batch.layout.nb_channels)
-                if not self.rate:
-                    self.rate, self._layout = batch.sample_rate, batch.layout
-                resampler, shape = av.AudioResampler("s16", self._layout, self.rate), now
-            yield from self._counted(resampler.resample(_tame(batch, gain) if floats else batch))
-            if hole_s:
-                yield from self._fill(hole_s)
-        if resampler:
-            yield from self._counted(resampler.resample(None))
-
-    def note_damage(self) -> None:
-        if self.damaged_at_s is None:
-            self.damaged_at_s = self._count / self.rate if self.rate else 0.0
-
-    def _frames(self, container: Any) -> Iterator[Any]:
-        track = container.streams.best("audio")
-        if track is None or track.codec_context is None:
-            raise RecorderError(f"{self._name} holds no audio that can be decoded.")
-        errors = 0
-        while errors < MAX_READ_ERRORS:
-            try:
-                for packet in container.demux(track):
-                    frames = packet.decode()
-                    errors = 0
-                    yield from frames
-                return
-            except av.FFmpegError:
-                errors += 1
-                self.note_damage()
-
-    def _counted(self, frames: Iterable[Any]) -> Iterator[Pcm]:
-        for frame in frames:
-            self._count += frame.samples
-            channels = frame.layout.nb_channels
-            samples = np.frombuffer(frame.planes[0], np.int16, frame.samples * channels)
-            yield samples.reshape(-1, channels).copy()
-
-    def _fill(self, duration_s: float) -> Iterator[Pcm]:
-        """Silence in place of lost sound, so that what follows keeps its time."""
-        self.note_damage()
-        left, step = round(duration_s * self.rate), round(BLOCK_S * self.rate)
-        self._count += left
-        for start in range(0, left, step):
-            yield np.zeros((min(step, left - start), self._layout.nb_channels), np.int16)
+    `gain` is for floating-point PCM.
+    """
+    floats = holds_floats(container)
+    for batch in _joined(_frames(container, name)):
+        if not isinstance(batch, Flaw):
+            check_format(name, batch.sample_rate, batch.layout.nb_channels)
+            batch = _tame(batch, gain) if floats else batch
+        yield batch
 
 
-def _batches(frames: Iterable[Any]) -> Iterator[tuple[Any, float]]:
-    """Frames joined to about a block, as each conversion is costly; and the seconds lost after."""
-    fifo, due_s = av.AudioFifo(), None
+class Converter:
+    """Turns batches of any format into 16-bit samples, at the rate and channels of the first."""
+
+    def __init__(self, first: Any) -> None:
+        self.rate: int = first.sample_rate
+        self.channels: int = first.layout.nb_channels
+        self.duration_s = 0.0  # of what it has given
+        self._layout = first.layout
+        self._resampler: Any = None
+        self._shape: tuple[str, str, int] | None = None
+
+    def push(self, batch: Any) -> Iterator[Pcm]:
+        if self._shape != (shape := (batch.format.name, batch.layout.name, batch.sample_rate)):
+            yield from self.flush()
+            self._resampler, self._shape = av.AudioResampler("s16", self._layout, self.rate), shape
+        yield from self._convert(batch)
+
+    def flush(self) -> Iterator[Pcm]:
+        if self._shape:
+            self._shape = None
+            yield from self._convert(None)
+
+    def _convert(self, batch: Any) -> Iterator[Pcm]:
+        for frame in self._resampler.resample(batch):
+            self.duration_s += frame.samples / self.rate
+            samples = np.frombuffer(frame.planes[0], np.int16, frame.samples * self.channels)
+            yield samples.reshape(-1, self.channels).copy()
+
+
+class _Timeline:
+    """Judges timestamps. A leap is lost sound if about as many bytes were passed over."""
+
+    def __init__(self) -> None:
+        self._due_s: float | None = None
+        self._steady_s = self._unheard_s = 0.0
+        self._heard_s, self._heard_bytes = 0.0, 0
+        # Where the first and the last packet lay, each with the seconds heard before it.
+        self._first: tuple[int, float] | None = None
+        self._last = 0, 0.0
+
+    def check(self, frame: Any, packet: Any) -> Flaw | None:
+        if packet.pos is not None and packet.pos > self._last[0]:  # an Ogg page's packets share one
+            self._unheard_s = self._move_to(packet.pos)
+        self._heard_bytes += packet.size
+        duration_s = frame.samples / frame.sample_rate
+        time_s = self._due_s if frame.time is None else frame.time
+        jump_s = 0.0 if time_s is None or self._due_s is None else time_s - self._due_s
+        self._due_s = None if time_s is None else time_s + duration_s
+        self._heard_s += duration_s
+        if abs(jump_s) <= MIN_JUMP_S:
+            self._steady_s += duration_s
+            return None
+        steady_s, self._steady_s = self._steady_s, 0.0
+        damaged = self._unheard_s > jump_s / 2
+        if 0 < jump_s < MAX_JUMP_S and steady_s > (0 if damaged else STEADY_S):
+            return Flaw(jump_s, damaged)
+        return None
+
+    def _move_to(self, position: int) -> float:
+        """How much more sound the bytes since the last position should have given."""
+        (before, before_s), self._last = self._last, (position, self._heard_s)
+        first, first_s = self._first = self._first or self._last
+        if before > first:  # this counts a picture's bytes too
+            byte_s = (before_s - first_s) / (before - first)
+        else:
+            byte_s = self._heard_s / max(self._heard_bytes, 1)
+        return (position - before) * byte_s - (self._heard_s - before_s)
+
+
+def _frames(container: Any, name: str) -> Iterator[Any]:
+    track = container.streams.best("audio")
+    if track is None or track.codec_context is None:
+        raise RecorderError(f"{name} holds no audio that can be decoded.")
+    errors, timeline = 0, _Timeline()
+    while errors < MAX_READ_ERRORS:
+        try:
+            for packet in container.demux(track):
+                frames = packet.decode()
+                errors = 0
+                for frame in frames:
+                    if flaw := timeline.check(frame, packet):
+                        yield flaw
+                    yield frame
+            return
+        except IndexError:  # PyAV's way to end, if a track has appeared since the start
+            return
+        except av.FFmpegError:
+            errors += 1
+            yield Flaw()
+
+
+def _joined(frames: Iterator[Any]) -> Iterator[Any]:
+    fifo = av.AudioFifo()
     for frame in frames:
-        time_s, hole_s = frame.time, 0.0
-        if time_s is None:
-            time_s = due_s
-        elif due_s is not None and MIN_HOLE_S < time_s - due_s < MAX_HOLE_S:
-            hole_s = time_s - due_s
-        if time_s is not None:
-            due_s = time_s + frame.samples / frame.sample_rate
-        if fifo.samples and (hole_s or fifo.samples >= fifo.sample_rate * BLOCK_S):
-            yield fifo.read(), hole_s
+        flawed = isinstance(frame, Flaw)
+        if fifo.samples and (flawed or fifo.samples >= fifo.sample_rate * BLOCK_S):
+            yield fifo.read()
+        if flawed:
+            yield frame
+            continue
         frame.pts = None  # from here on, time is a sample count
         try:
             fifo.write(frame)
         except ValueError:  # the format has changed
             if fifo.samples:
-                yield fifo.read(), 0.0
+                yield fifo.read()
             fifo = av.AudioFifo()
             fifo.write(frame)
     if fifo.samples:
-        yield fifo.read(), 0.0
+        yield fifo.read()
 
 
 def _tame(frame: Any, gain: float) -> Any:

@@ -7,7 +7,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Generator
 
-from recorder.capture.source import TICK_S, Block, Event, Gap, Tick, Waiting
+from recorder.capture.source import BRIDGE_S, TICK_S, Block, Event, Gap, Tick, Waiting
 from recorder.dsp.units import Pcm
 from recorder.errors import RecorderError
 
@@ -16,12 +16,45 @@ QUEUE_EVENTS = 10_000  # bounds the events that hold no sound
 STOP_S = 1.0  # how long a capture thread may take to hand over its last sound
 RELEASE_S = 0.3  # and then to end, once what it waits for is gone
 RETRY_S = (0.5, 1.0, 2.0, 4.0, 8.0, 15.0, 30.0)
+EAGER_S, EAGER_TRIES = 1.0, 12  # the pause while a song can still be kept in one piece
 STALL_S = 5.0  # a pipe that is quiet for this long has stopped
-STEADY_S = 30.0  # an attempt that lasted this long starts the back-off afresh
+STEADY_S = 30.0  # an attempt that gave sound for this long starts the back-off afresh
 
 
 class Outage(Exception):
     """The sound has stopped, or won't start, for a reason that may pass."""
+
+
+def pause(duration_s: float, stopped: Callable[[], bool]) -> None:
+    until = time.monotonic() + duration_s
+    while not stopped() and (left_s := until - time.monotonic()) > 0:
+        time.sleep(min(left_s, TICK_S))
+
+
+class Backoff:
+    """The pauses between attempts, which grow while they keep failing quickly."""
+
+    def __init__(self, most_s: float = RETRY_S[-1]) -> None:
+        self._most_s = most_s
+        self._began, self._heard_at = time.monotonic(), float("-inf")
+        self.reset()
+
+    def reset(self) -> None:
+        self._retries, self._eager = 0, EAGER_TRIES
+
+    def heard(self) -> None:
+        self._heard_at = time.monotonic()
+
+    def wait(self, stopped: Callable[[], bool]) -> None:
+        if self._heard_at - self._began >= STEADY_S:
+            self.reset()
+        pause_s = min(RETRY_S[self._retries], self._most_s)
+        if pause_s > EAGER_S and self._eager and time.monotonic() - self._heard_at < BRIDGE_S:
+            pause_s, self._eager = EAGER_S, self._eager - 1
+        else:
+            self._retries = min(self._retries + 1, len(RETRY_S) - 1)
+        pause(pause_s, stopped)
+        self._began = time.monotonic()
 
 
 class ThreadedSource:
@@ -41,6 +74,8 @@ class ThreadedSource:
         self._error: Exception | None = None
         self._flowing = False  # whether sound has come since the last gap
         self._waiting_for: str | None = None
+        self._shape = 0, 0  # the rate and the channels of the last block
+        self._backoff = Backoff()
 
     def capture(self) -> None:
         """Produce events through `put` until the input ends or `stopped` is set."""
@@ -65,7 +100,7 @@ class ThreadedSource:
             if self._error:
                 raise self._error
         finally:
-            self.stopped = True
+            self.stop()
             thread.join(max(0.0, min(STOP_S, deadline - time.monotonic())))
             self.release()
             thread.join(RELEASE_S)
@@ -80,19 +115,23 @@ class ThreadedSource:
             self._append(event)
         return True
 
-    def relay(self, samples: Pcm, rate: int, clock: Clock) -> None:
+    def relay(self, samples: Pcm, rate: int, clock: Clock, *, arrived: float | None = None) -> None:
         """Queue a sender's sound, making it wait if need be. A real-time sender then loses some."""
-        block, began = clock.stamp(samples, rate), time.monotonic()
+        block, began = clock.stamp(samples, rate, arrived=arrived), time.monotonic()
         self.put(block)
         if min(time.monotonic() - began, clock.late_s()) > STALL_S:
             self.gap(f"recording fell too far behind {self.name}")
 
-    def gap(self, reason: str) -> None:
+    def gap(self, reason: str, lost_s: float = 0.0) -> None:
         """Mark a loss, once however long it lasts."""
         with self._changed:
             if self._flowing:
                 self._flowing = False
-                self._append(Gap(reason))
+                self._append(Gap(reason, lost_s))
+
+    def lost(self, reason: str) -> None:
+        """An attempt has failed. A source that may yet make up for it puts the gap off."""
+        self.gap(reason)
 
     def waiting(self, reason: str) -> None:
         with self._changed:
@@ -106,9 +145,8 @@ class ThreadedSource:
         A `RecorderError` before any sound is a mistake in the settings, and ends the source.
         Once the source has worked, nothing does.
         """
-        retries = 0
+        self._backoff = Backoff(most_s)
         while not self.stopped:
-            began = time.monotonic()
             try:
                 return attempt()
             except (Outage, RecorderError) as error:
@@ -116,14 +154,9 @@ class ThreadedSource:
                     break
                 if isinstance(error, RecorderError) and not self.heard:
                     raise
-                self.gap(str(error))
+                self.lost(str(error))
                 self.waiting(str(error))
-            if time.monotonic() - began >= STEADY_S:
-                retries = 0
-            until = time.monotonic() + min(RETRY_S[retries], most_s)
-            retries = min(retries + 1, len(RETRY_S) - 1)
-            while not self.stopped and (left_s := until - time.monotonic()) > 0:
-                time.sleep(min(left_s, TICK_S))
+            self._backoff.wait(lambda: self.stopped)
         return None
 
     def _full(self) -> bool:
@@ -131,8 +164,12 @@ class ThreadedSource:
 
     def _append(self, event: Event) -> None:
         if isinstance(event, Block):
+            if self._shape != (shape := (event.rate, event.channels)):
+                self._shape = shape
+                self.gap("the format changed")
             self._bytes += event.samples.nbytes
             self.heard, self._flowing, self._waiting_for = True, True, None
+            self._backoff.heard()
         self._queue.append(event)
         self._changed.notify_all()
 
@@ -171,10 +208,19 @@ class Clock:
 
     def __init__(self) -> None:
         self._next: float | None = None
+        self._skip_s = 0.0
 
     def late_s(self) -> float:
         """How long ago the sound stamped so far would have finished playing."""
         return 0.0 if self._next is None else time.monotonic() - self._next
+
+    def skip(self, lost_s: float) -> None:
+        """At least this much is missing before the next block, however soon it comes."""
+        self._skip_s = max(self._skip_s, lost_s)
+
+    def loss_s(self, arrived: float) -> float:
+        """How much is missing before sound that came at that time."""
+        return 0.0 if self._next is None else max(arrived - self._next, self._skip_s)
 
     def stamp(self, samples: Pcm, rate: int, *, arrived: float | None = None) -> Block:
         """`arrived` is when the last sample came, on the monotonic clock, if that was not now."""
@@ -182,6 +228,6 @@ class Clock:
         start = (now if arrived is None else arrived) - duration_s
         if self._next is not None:
             slew_s = self.SLEW * duration_s if self._next - now < self.BUFFERED_S else 0.0
-            start = max(start, self._next - slew_s)
-        self._next = start + duration_s
+            start = max(start, self._next + self._skip_s - slew_s)
+        self._next, self._skip_s = start + duration_s, 0.0
         return Block(samples, rate, start - now + time.time())

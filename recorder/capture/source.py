@@ -11,6 +11,9 @@ BLOCK_S = 0.5  # the usual length of a block
 # A source is never quiet for much longer, so its consumer can ping and stop. It is over a block, so
 # that steady sound brings no ticks.
 TICK_S = 0.6
+# A song is kept in one piece across a loss this short: 10 s, and the time it takes to start again.
+# As two halves, both would often be too short to keep.
+BRIDGE_S = 12.0
 MIN_RATE, MAX_RATE = 4_000, 384_000  # below a telephone's, and the top of studio converters'
 MAX_CHANNELS = 8  # 7.1, and the most that FLAC holds
 
@@ -37,6 +40,7 @@ class Gap:
     """Sound was lost after the last block. The next block's time tells how much."""
 
     reason: str
+    lost_s: float = 0.0  # at least this much, as far as is known already
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Self
 
-from recorder.capture.source import Block, Gap, Title, Waiting
+from recorder.capture.source import BRIDGE_S, Block, Gap, Title
 from recorder.errors import RecorderError
 from recorder.library import takes
 from recorder.library.gaps import log_gap
@@ -21,9 +21,6 @@ from recorder.tape.reels import TapeWriter
 
 logger = logging.getLogger(__name__)
 
-# After a loss this short the take goes on. Ending it would leave a song as two halves, often both
-# too short to keep; instead the song is kept in one piece and marked partial.
-BRIDGE_S = 2.0
 DRIFT_S = 0.25  # the clock is marked afresh when counting samples is this far out
 DISK_BLAME_S = 60.0  # a gap that comes this soon after waiting for the disk was caused by it
 
@@ -55,7 +52,8 @@ class TakeKeeper:
         self._session, self._source, self._origin = session, source, origin
         self._submit = session.worker.submit
         self._gap: _OpenGap | None = None
-        self._title: str | None = None  # one that came while no take was open
+        self._title: str | None = None  # one that waits for the next block
+        self._last_title: str | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -75,7 +73,8 @@ class TakeKeeper:
             if (block.rate, block.channels) != (take.rate, take.channels):
                 self.note(Gap("the format changed"))
                 self._end_take()
-            elif self._gap and abs(block.captured_at - self._gap.started_at) > BRIDGE_S:
+                self._title = self._last_title
+            elif self._gap and block.captured_at - self._gap.started_at > BRIDGE_S:
                 self._end_take()
         after_gap = self._end_gap(block.captured_at)
         current = self.open = self.open or self._begin_take(block)
@@ -93,17 +92,18 @@ class TakeKeeper:
             case Gap(reason) if self.open and not self._gap:
                 self._begin_gap(self.open, reason)
             case Title(text):
-                self._title = None if self.open else text
-                if self.open:
+                self._title = self._last_title = text
+                if self.open and not self._gap:  # after a gap it may belong to another take
+                    self._title = None
                     take, sample = self.open.take, self.open.tape.samples
                     self._submit(partial(takes.add_title, take=take, sample=sample, text=text))
             case OffHours():
                 self._end_take()
                 self._end_gap(time.time())
-        if self._gap and (
-            isinstance(event, Waiting) or time.monotonic() - self._gap.noticed > BRIDGE_S
-        ):
+        lost_s = event.lost_s if isinstance(event, Gap) else 0.0
+        if self._gap and max(lost_s, time.monotonic() - self._gap.noticed) > BRIDGE_S:
             self._end_take()
+            self._last_title = None
 
     def archive(self, take: Take, decision: Decision) -> None:
         self._submit(partial(self._session.archive.decide, take=take, decision=decision))

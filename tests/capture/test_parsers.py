@@ -1,4 +1,4 @@
-"""Properties of the small parsers: playlists, addresses, Ogg chains and WAV headers."""
+"""Properties of the small parsers: addresses, Ogg chains and WAV headers."""
 
 import io
 from contextlib import suppress
@@ -12,17 +12,6 @@ from recorder.capture.stream import web
 from recorder.errors import RecorderError
 
 seeded = settings(derandomize=True, deadline=None, max_examples=100)
-paths = st.text("abc/=?&;%#", max_size=12)
-
-
-@seeded
-@given(
-    st.lists(paths.map("http://radio/{}".format)), st.sampled_from(["\n", "\r\n", "\r", " \n\n"])
-)
-def test_playlists_give_back_their_entries(urls, newline):
-    m3u = ["#EXTM3U", *(line for url in urls for line in ("#EXTINF:-1,A", url))]
-    pls = ["[Playlist]", *(f"File{n}={url}{newline}Title{n}=A" for n, url in enumerate(urls))]
-    assert web.parse_playlist(newline.join(m3u)) == web.parse_playlist(newline.join(pls)) == urls
 
 
 @seeded

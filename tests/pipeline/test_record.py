@@ -25,6 +25,7 @@ from tests.recording import (
     spans,
     talk,
 )
+from tests.rigs import wait_for
 
 ODD_RATE = 11_025  # neither frames nor reels fall on whole analysis samples
 
@@ -125,6 +126,25 @@ def test_a_long_gap_closes_the_song_and_too_little_of_one_is_rejected(studio, wa
     assert gap.duration_s == pytest.approx(60)
     assert studio.entries()[3].started_at == NEW_YEAR + 90
     studio.assert_in_order()
+
+
+def test_a_loss_of_ten_seconds_leaves_one_partial_song(studio):
+    played = np.concatenate([talk(), music(30), talk()])
+    outage = Gap("gone"), Waiting("no card"), Tick()
+    studio.record(
+        *blocks(played[: 20 * RATE]), *outage, *blocks(played[30 * RATE :], NEW_YEAR + 30)
+    )
+    [song], [gap] = studio.songs(), studio.gaps()
+    assert_near(spans([song]), [(10, 30)])
+    assert (song.partial, gap.duration_s) == (True, pytest.approx(10))
+    studio.assert_in_order()
+
+
+def test_a_gap_that_is_known_to_be_long_closes_the_song_at_once(studio):
+    def saved():
+        assert wait_for(studio.songs)[0].partial
+
+    studio.record(*blocks(programme()[: 30 * RATE]), Gap("gone", 25), saved)
 
 
 def test_each_song_keeps_its_own_rate_when_the_format_changes(studio):

@@ -61,8 +61,9 @@ def test_a_stream_that_drops_and_returns_at_another_rate_loses_no_song(studio):
         encoder = server.play(played, speed=5)
         wait_for_song(studio)
         encoder.kill()
-        [first] = wait_for(studio.songs, "the first song")
+        wait_for(lambda: not server.on_air(), "the mount to go")
         server.play(played, "aac", rate=32_000, speed=5)
+        [first] = wait_for(studio.songs, "the first song")
         wait_for_song(studio, after_take=first.take_id)
     assert [soundfile.info(song.path).samplerate for song in studio.songs()] == [44_100, 32_000]
     assert len(studio.gaps()) == 1

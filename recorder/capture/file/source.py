@@ -10,9 +10,10 @@ import av
 import numpy as np
 
 from recorder.capture import ogg
-from recorder.capture.decode import Decoder, holds_floats
+from recorder.capture.decode import holds_floats
 from recorder.capture.feed import ThreadedSource
 from recorder.capture.file import wav
+from recorder.capture.file.decoder import Decoder
 from recorder.capture.mono import Downmix
 from recorder.capture.source import BLOCK_S, Block, Event, Notice, Source, check_format
 from recorder.containers import open_container
@@ -57,6 +58,11 @@ class FileSource:
             yield Notice(
                 f"{self.name} is damaged at {decoder.damaged_at_s:.0f} s; "
                 "what could be read was used."
+            )
+        elif decoder.jumped_at_s is not None:
+            yield Notice(
+                f"{self.name} has timestamps that jump at {decoder.jumped_at_s:.0f} s; "
+                "its sound was read without a pause there."
             )
 
     def _blocks(self) -> Iterator[Pcm]:

@@ -1,4 +1,4 @@
-"""Raw s16le samples from a program such as rtl_fm, which is restarted when it dies or stalls."""
+"""Samples from a program such as rtl_fm, which is restarted when it dies or stalls."""
 
 import shlex
 import signal
@@ -6,19 +6,31 @@ import subprocess
 import threading
 import time
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import IO
 
+import numpy as np
+
+from recorder.capture import rejoin
 from recorder.capture.feed import STALL_S, Clock, Outage, ThreadedSource
-from recorder.capture.pipe.stdin import read_pcm
+from recorder.capture.pieces import Break, Chunk
+from recorder.capture.pipe.samples import SampleReader, read_samples
 from recorder.capture.source import check_format
 from recorder.errors import RecorderError
 from recorder.programs import signal_program, start_program
 
 START_S = 20.0  # to find the receiver and tune it
+MAX_LEAD_S = 25.0  # a program may send this much at once and then rest, as one that reads HLS does
 TERMINATE_S = 0.4  # to put the receiver down before it is killed
 MAX_COMPLAINT = 200  # bytes of a line of its standard error
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Samples(Chunk):
+    rate: int
+    channels: int
 
 
 class CommandSource(ThreadedSource):
@@ -30,12 +42,22 @@ class CommandSource(ThreadedSource):
         check_format(self.name, rate, channels)
         self._rate, self._channels = rate, channels
         self._process: subprocess.Popen[bytes] | None = None
+        self._clock, self._rejoiner = Clock(), rejoin.Rejoiner()
+        self._heard_at = time.monotonic()
+        self._loss: str | None = None  # why the last sound ended
 
     def capture(self) -> None:
         self.keep_trying(self._attempt)
 
     def release(self) -> None:
         signal_program(self._process, signal.SIGKILL)
+
+    def lost(self, reason: str) -> None:
+        """The program may begin again with its last seconds, so there need not be a gap."""
+        self._loss = self._loss or reason
+        if time.monotonic() - self._heard_at > rejoin.PATIENCE_S:
+            self._rejoiner.forget()
+            self.gap(self._loss, rejoin.PATIENCE_S)
 
     def _attempt(self) -> None:
         try:
@@ -51,7 +73,7 @@ class CommandSource(ThreadedSource):
         listener = threading.Thread(target=_listen, args=(process.stderr, complaints), daemon=True)
         listener.start()
         try:
-            stalled = self._relay(process.stdout)
+            stalled = self._relay(process)
         finally:
             self._end(process)
             process.stdout.close()
@@ -59,19 +81,33 @@ class CommandSource(ThreadedSource):
         what = "stopped sending sound" if stalled else f"ended with status {process.returncode}"
         raise Outage(": ".join([f"{self.name} {what}", *complaints]))
 
-    def _relay(self, output: IO[bytes]) -> bool:
+    def _relay(self, process: subprocess.Popen[bytes]) -> bool:
         """Pass the sound on until it ends. Returns whether it stalled."""
-        clock, deadline = Clock(), time.monotonic() + START_S
-        for samples in read_pcm(output.fileno(), self._rate, self._channels):
-            if len(samples):
-                self.relay(samples, self._rate, clock)
-                deadline = time.monotonic() + STALL_S
-            if self.stopped or time.monotonic() > deadline:
-                return True
+        assert process.stdout
+        for piece in self._rejoiner.join(self._chunks(process.stdout), self._loss):
+            if isinstance(piece, Break) and piece.loss:
+                self.gap(piece.loss)
+            elif isinstance(piece, _Samples) and len(piece.data) >= (step := 2 * piece.channels):
+                whole = np.frombuffer(piece.data, np.int16, offset=len(piece.data) % step)
+                samples = whole.reshape(-1, piece.channels)
+                self.relay(samples, piece.rate, self._clock, arrived=piece.arrived)
+                self._heard_at, self._loss = time.monotonic(), None
         with suppress(subprocess.TimeoutExpired):  # its own status says more than our signal's
-            assert self._process
-            self._process.wait(TERMINATE_S)
-        return False
+            process.wait(TERMINATE_S)
+        return process.returncode is None
+
+    def _chunks(self, output: IO[bytes]) -> Iterator[Chunk]:
+        reader = SampleReader(self.name, self._rate, self._channels)
+        pace, deadline = Clock(), time.monotonic() + START_S
+        for samples in read_samples(output.fileno(), reader):
+            if len(samples):
+                pace.stamp(samples, reader.format.rate)
+                yield _Samples(
+                    samples.tobytes(), rate=reader.format.rate, channels=samples.shape[1]
+                )
+                deadline = time.monotonic() + STALL_S + min(max(-pace.late_s(), 0), MAX_LEAD_S)
+            if self.stopped or time.monotonic() > deadline:
+                return
 
     def _end(self, process: subprocess.Popen[bytes]) -> None:
         for number in (signal.SIGTERM, signal.SIGKILL):

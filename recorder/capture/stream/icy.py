@@ -1,8 +1,15 @@
 """The titles that SHOUTcast and Icecast servers weave into a stream."""
 
 import re
+from collections.abc import Callable, Iterator
 
+from recorder.capture.pieces import Chunk, Piece
+from recorder.capture.source import Title
+from recorder.capture.stream.web import Reply
 from recorder.capture.text import decode_title, tidy_title
+
+REQUEST = {"Icy-MetaData": "1"}
+READ_BYTES = 4096  # a title is placed to within this
 
 # Quotes are not escaped, so a title ends only where the next field or the block's end follows.
 _TITLE = re.compile(rb"StreamTitle='(.*?)(?:';\s*(?=\w+=['\"])|';?\s*\Z|\Z)", re.DOTALL | re.I)
@@ -37,6 +44,29 @@ class Unweaver:
                     self._audio_left = self._interval
             at += len(piece)
         return bytes(audio), blocks
+
+
+class Body:
+    """What a server sends, parted into sound and titles. `size` counts the bytes of sound."""
+
+    def __init__(self, reply: Reply, charset: str | None, stopped: Callable[[], bool]) -> None:
+        self.size = 0
+        self._reply, self._charset, self._stopped = reply, charset, stopped
+
+    def pieces(self) -> Iterator[Piece]:
+        interval = self._reply.headers.get("icy-metaint", "").partition(",")[0].strip()
+        unweaver = Unweaver(int(interval[:9]) if interval.isdecimal() else 0)
+        while not self._stopped() and (data := self._reply.read(READ_BYTES)):
+            audio, blocks = unweaver.feed(data)
+            for block in blocks:
+                if (title := parse_title(block, self._charset)) is not None:
+                    yield Title(title)
+            self.size += len(audio)
+            yield Chunk(audio)
+
+
+def is_station(reply: Reply) -> bool:
+    return any(key.lower().startswith(("icy-", "ice-")) for key in reply.headers)
 
 
 def parse_title(block: bytes, charset: str | None = None) -> str | None:

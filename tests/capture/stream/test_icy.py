@@ -4,23 +4,9 @@ from hypothesis import strategies as st
 
 from recorder.capture.stream.icy import Unweaver, parse_title
 from recorder.capture.text import MAX_TITLE
+from tests.capture.stream.servers import padded, weave
 
 seeded = settings(derandomize=True, deadline=None, max_examples=150)
-
-
-def padded(block):
-    return block + bytes(-len(block) % 16)
-
-
-def weave(audio, interval, blocks):
-    """What a server sends: a block after each `interval` bytes, empty once `blocks` run out."""
-    blocks, sent = iter(blocks), b""
-    for start in range(0, len(audio), interval):
-        sent += audio[start : start + interval]
-        if start + interval <= len(audio):
-            block = padded(next(blocks, b""))
-            sent += bytes([len(block) // 16]) + block
-    return sent
 
 
 @seeded

@@ -160,6 +160,21 @@ def test_damage_midway_is_reported_and_the_rest_is_used(wav, suffix):
         assert len(heard) == pytest.approx(len(wanted), abs=1600)
 
 
+@pytest.mark.parametrize("suffix", ["mka", "ogg", "ts", "m4a"])
+@pytest.mark.parametrize(
+    ("clock", "notices"),
+    [("40*PTS", 0), ("PTS+floor(T)*7/TB", 0), ("PTS+gt(T\\,3)*30/TB", 1)],
+    ids=["racing", "leaping", "one leap"],
+)
+def test_whole_sound_keeps_its_length_whatever_its_timestamps_say(wav, suffix, clock, notices):
+    path = wav.with_name(f"a.{suffix}")
+    codec = "flac" if suffix in ("mka", "ogg") else "ac3"
+    ffmpeg("-i", wav, "-af", f"asetpts={clock}", "-c:a", codec, path)
+    samples, _, said = read(path)
+    assert len(samples) / RATE == pytest.approx(6, abs=0.1)
+    assert sum("timestamps that jump" in each for each in said) == len(said) == notices
+
+
 @pytest.mark.parametrize("name", ["a.wav", "a.mp3", "a.flac", "a.txt", "a.aac"])
 @pytest.mark.parametrize("content", [b"", b"Dear diary,\n" * 999], ids=["empty", "text"])
 def test_what_is_not_audio_is_refused_by_name(tmp_path, name, content):

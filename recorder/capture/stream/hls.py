@@ -1,0 +1,185 @@
+"""Follows an HLS media playlist: each segment once, in order, with its titles."""
+
+import re
+import time
+import zlib
+from collections import deque
+from collections.abc import Callable, Iterator
+from itertools import accumulate
+
+from recorder.capture import playlist
+from recorder.capture.feed import Outage, pause
+from recorder.capture.pieces import Break, Chunk, Piece
+from recorder.capture.source import BRIDGE_S, Title
+from recorder.capture.stream import id3, manifest, web
+from recorder.capture.stream.manifest import Media, Resource, Segment
+from recorder.capture.stream.segments import Fetcher
+from recorder.capture.text import decode_title, tidy_title
+
+BACKLOG_S = 60.0  # how far behind the newest segment recording begins, at most
+LEAST_TARGETS = 3  # but this many target durations in any case (RFC 8216, 6.3.3)
+RETRY_S = (0.5, 1.0, 2.0)  # for a segment, before the playlist is read again
+STALE_SEGMENTS = 3  # a cache may answer with a playlist that is this far behind
+REMEMBERED = 100  # segments
+
+_FIELD = re.compile(r'(?:^|,)\s*(artist|title)="((?:[^"\\]|\\.)*)"')
+
+
+class Follower:
+    """Keeps its place from one connection to the next, so that a short outage loses nothing."""
+
+    def __init__(self, charset: str | None, stopped: Callable[[], bool]) -> None:
+        self.name: str | None = None  # of the playlist that the last segment was in
+        self.backlog_s = 0.0  # how long an outage that playlist makes up for
+        self._charset, self._stopped = charset, stopped
+        self._next: int | None = None
+        self._header: Resource | None = None
+        self._joined = False  # whether the next segment follows on for a decoder
+        self._owed: Break | None = None
+        self._failed: int | None = None
+        self._stalled = False
+        self._seen: deque[int] = deque(maxlen=REMEMBERED)
+        self._renumbered = False
+        self._tagged = False  # whether titles come in ID3, which is then believed alone
+
+    def forget(self) -> None:
+        """The decoder will begin afresh."""
+        self._joined = False
+
+    def follow(self, client: web.Client, media: Media, loss: str | None) -> Iterator[Piece]:
+        """Until the playlist ends. `loss` is why the last connection did."""
+        fetcher, url = Fetcher(client), media.url
+        loaded = fresh = time.monotonic()
+        if self._next is None:
+            self._owed = Break(loss)
+        self._find_place(media, stale=0 if self._stalled else STALE_SEGMENTS)
+        while True:
+            before, fault = self._next, None
+            try:
+                for piece in self._new_pieces(fetcher, media):
+                    yield piece
+                    fresh = time.monotonic()
+            except Outage as error:
+                fault = error
+            if self._stopped() or (media.ended and not fault):
+                return
+            if time.monotonic() - fresh > LEAST_TARGETS * media.target_s + web.TIMEOUT_S:
+                self._stalled = True
+                raise fault or Outage("its playlist has stopped growing")
+            # RFC 8216, 6.3.4. A playlist that is shorter than it should be can't wait so long.
+            wait_s = min(media.target_s, max(media.duration_s / 2, media.target_s / 4))
+            wait_s /= 1 if self._next != before else 2
+            pause(loaded + wait_s - time.monotonic(), self._stopped)
+            if self._stopped():
+                return
+            loaded, media = time.monotonic(), _load(client, url)
+            self._find_place(media, stale=STALE_SEGMENTS)
+
+    def _find_place(self, media: Media, *, stale: int) -> None:
+        if not media.segments:
+            return
+        self.backlog_s = min(media.duration_s, BACKLOG_S)
+        first, end = media.segments[0].number, media.segments[-1].number + 1
+        if self._next is None:
+            self._next = _start(media)
+        elif end < self._next - stale or first > self._next + REMEMBERED:
+            self._next, self._renumbered = _start(media), True
+        elif first > self._next:
+            lost_s = (first - self._next) * media.duration_s / len(media.segments)
+            self._lose("segments were gone before they could be fetched", lost_s)
+            self._next = first
+
+    def _new_pieces(self, fetcher: Fetcher, media: Media) -> Iterator[Piece]:
+        due = [each for each in media.segments if each.number >= (self._next or 0)]
+        aired = time.monotonic() - (0 if media.recording else sum(s.duration_s for s in due))
+        for segment in due:
+            if self._stopped():
+                return
+            if segment.missing:
+                self._lose("the station marks a segment as missing", segment.duration_s)
+            else:
+                try:
+                    yield from self._pieces(fetcher, media, segment, aired)
+                except Outage as error:
+                    if self._failed != segment.number:  # the next playlist may place it elsewhere
+                        self._failed = segment.number
+                        raise
+                    self._lose(f"a segment could not be fetched: {error}", segment.duration_s)
+            self._next = segment.number + 1
+            aired += 0 if media.recording else segment.duration_s
+
+    def _pieces(
+        self, fetcher: Fetcher, media: Media, segment: Segment, aired: float
+    ) -> Iterator[Piece]:
+        data = self._insist(lambda: fetcher.sound(segment))
+        digest, name = zlib.crc32(data), web.public_name(media.url)
+        if self._renumbered:  # a new session may well hold the old sound under new numbers
+            if digest in self._seen:
+                self._renumbered = digest != self._seen[-1]
+                return
+            self._renumbered = False
+            self._lose("the broadcast began again", 0.0)
+        alike = self._joined and (segment.header, name) == (self._header, self.name)
+        if self._owed or segment.discontinuous or not alike:
+            header = self._insist(lambda: fetcher.header(segment))
+            owed, self._owed = self._owed, None
+            self._joined, self._header, self.name = True, segment.header, name
+            yield owed or Break()
+            yield Chunk(header, aired)
+        self._seen.append(digest)
+        self._next, self._failed, self._stalled = segment.number + 1, None, False
+        data, titles = id3.part_titles(data, self._charset)
+        self._tagged |= bool(titles)
+        if not self._tagged and (title := _listed_title(segment.title, self._charset)):
+            titles = [(0, title)]
+        start = 0
+        for at, title in titles:
+            yield Chunk(data[start:at], aired)
+            yield Title(title)
+            start = at
+        yield Chunk(data[start:], aired)
+
+    def _insist(self, fetch: Callable[[], bytes]) -> bytes:
+        for pause_s in RETRY_S:
+            try:
+                return fetch()
+            except Outage:
+                pause(pause_s, self._stopped)
+                if self._stopped():
+                    raise
+        return fetch()
+
+    def _lose(self, loss: str, lost_s: float) -> None:
+        # Beyond a bridge's length the clock tells better, as numbers may jump for other reasons.
+        lost_s += self._owed.lost_s if self._owed else 0.0
+        self._owed = Break(loss, min(lost_s, 2 * BRIDGE_S))
+
+
+def _load(client: web.Client, url: str) -> Media:
+    with client.get(url) as reply:
+        text = playlist.as_text(reply.read_all(manifest.MAX_BYTES))
+    if not playlist.is_hls(text):
+        raise Outage("its playlist is gone")
+    return manifest.read_media(text, reply.url)
+
+
+def _start(media: Media) -> int:
+    """The number of the segment to begin with."""
+    if not media.recording:
+        enough_s = max(BACKLOG_S, LEAST_TARGETS * media.target_s)
+        newest = media.segments[::-1]
+        totals = accumulate(segment.duration_s for segment in newest)
+        for segment, total_s in zip(newest, totals, strict=True):
+            if total_s >= enough_s:
+                return segment.number
+    return media.segments[0].number
+
+
+def _listed_title(text: str, charset: str | None) -> str | None:
+    """The title in an EXTINF tag: plain text, or fields such as `title="…",artist="…"`."""
+    text = decode_title(text.encode(errors="surrogateescape"), charset).strip()
+    if fields := {name: re.sub(r"\\(.)", r"\1", each) for name, each in _FIELD.findall(text)}:
+        text = " - ".join(
+            filter(None, (fields.get(key, "").strip() for key in ("artist", "title")))
+        )
+    return None if text == "no desc" else tidy_title(text)  # what some encoders always write
