@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from recorder.capture.choice import CardMemory
+from recorder.capture.card.choice import CardMemory
 from recorder.capture.source import Source
 
 _URL = re.compile(r"[a-z][a-z0-9+]*://", re.IGNORECASE)
@@ -43,7 +43,7 @@ def open_source(
     if source and (_LIKE_A_FILE.search(source) or _exists(source)):
         return _on_disk(os.path.expanduser(source), charset)  # noqa: PTH111 (Path's can raise)
 
-    from recorder.capture.card import CardSource
+    from recorder.capture.card.source import CardSource
 
     return CardSource(source, rate, channels, cards)
 

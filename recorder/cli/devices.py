@@ -12,7 +12,7 @@ def devices(as_json: options.JsonOption = False) -> None:
     from rich.console import Console
     from rich.table import Table
 
-    from recorder.capture.card import list_inputs
+    from recorder.capture.card.source import list_inputs
 
     inputs = list_inputs()
     if as_json:

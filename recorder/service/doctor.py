@@ -8,8 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from recorder.capture import alsa, card, choice, health, portaudio
-from recorder.capture.card import CardSource, list_inputs
+from recorder.capture import health
+from recorder.capture.card import alsa, choice, portaudio
+from recorder.capture.card import source as card
+from recorder.capture.card.source import CardSource, list_inputs
 from recorder.capture.source import Block, Gap, Notice, Source, Waiting
 from recorder.classify.model import load_model
 from recorder.errors import RecorderError

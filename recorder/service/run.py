@@ -4,7 +4,7 @@ import logging
 from contextlib import suppress
 from pathlib import Path
 
-from recorder.capture.choice import CardMemory
+from recorder.capture.card.choice import CardMemory
 from recorder.capture.choose import open_source
 from recorder.capture.file import FileSource
 from recorder.capture.source import Source

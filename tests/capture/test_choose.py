@@ -1,7 +1,7 @@
 import pytest
 
+from recorder.capture.card.inputs import Input, find_input
 from recorder.capture.choose import open_source
-from recorder.capture.inputs import Input, find_input
 from recorder.errors import RecorderError
 
 NAMES = ["HDA Intel: ALC892 Analog (hw:0,0)", "USB Audio: - (hw:2,0)", "sysdefault", "default"]

@@ -5,7 +5,7 @@ import subprocess
 import pytest
 import soundfile
 
-from recorder.capture import alsa
+from recorder.capture.card import alsa
 from recorder.library.stations import StationFile, StationStatus
 from recorder.service.doctor import examine
 from tests.capture.sounds import RATE, music, pcm

@@ -19,7 +19,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, BinaryIO
 
-from recorder.capture.double_buffer import DoubleBuffer, Filled
+from recorder.capture.card.double_buffer import DoubleBuffer, Filled
 
 BUFFER_S = 0.5
 # The driver's own buffer rides out a stall of its length, less the period that it is filling. A

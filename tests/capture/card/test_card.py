@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from recorder.capture import feed, source
-from recorder.capture.card import list_inputs
+from recorder.capture.card.source import list_inputs
 from recorder.capture.choose import open_source
 from recorder.capture.source import Block, Gap, Notice, Tick, Waiting
 from recorder.errors import RecorderError

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
+from recorder.capture.card.inputs import Input, describe, find_input, lasting_name, matching
 from recorder.capture.feed import Outage
-from recorder.capture.inputs import Input, describe, find_input, lasting_name, matching
 
 ABSENT = "is absent or busy"
 OTHER_CARD = "is another card"

@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from recorder.capture import alsa
-from recorder.capture.choice import CardMemory, Choice
+from recorder.capture.card import alsa
+from recorder.capture.card.choice import CardMemory, Choice
+from recorder.capture.card.inputs import Input
 from recorder.capture.feed import Clock, Outage, ThreadedSource
-from recorder.capture.inputs import Input
 from recorder.capture.source import Notice, check_format
 from recorder.errors import RecorderError
 
@@ -33,7 +33,7 @@ class Child:
 
     def __init__(self) -> None:
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "recorder.capture.portaudio"],
+            [sys.executable, "-P", "-m", "recorder.capture.card.portaudio"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,  # ALSA complains of every device that it doesn't have

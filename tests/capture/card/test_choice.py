@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pytest
 
-from recorder.capture import alsa
-from recorder.capture.choice import CardMemory, Choice
+from recorder.capture.card import alsa
+from recorder.capture.card.choice import CardMemory, Choice
+from recorder.capture.card.inputs import Input
 from recorder.capture.feed import Outage
-from recorder.capture.inputs import Input
 from recorder.errors import RecorderError
 
 

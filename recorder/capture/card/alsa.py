@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from recorder.capture.inputs import NUMBERS, Input
+from recorder.capture.card.inputs import NUMBERS, Input
 
 PROC, DEVICES = Path("/proc/asound"), Path("/dev/snd")
 

@@ -1,6 +1,6 @@
 import time
 
-from recorder.capture.double_buffer import DoubleBuffer
+from recorder.capture.card.double_buffer import DoubleBuffer
 
 
 def drain(buffers):

@@ -1,0 +1,1 @@
+"""Sound cards. The PortAudio process imports this package, so nothing is imported here."""
