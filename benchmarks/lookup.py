@@ -19,8 +19,9 @@ from benchmarks.corpus import Corpus, table
 from recorder.dsp.fingerprint import keys
 from recorder.dsp.peaks import Peaks, between, find_peaks
 from recorder.dsp.units import RATE, Floats
+from recorder.library import fingerprints
 from recorder.library.library import Library
-from recorder.repeats import fingerprints, matching
+from recorder.repeats import matching
 
 SONGS = 10_000
 PIECES, PIECE_S = 11, 20

@@ -25,11 +25,11 @@ from benchmarks.corpus import table
 from recorder.capture.mono import Downmix
 from recorder.classify.model import load_model
 from recorder.dsp import retrieval
-from recorder.library import log, mend, songs, takes, todo
+from recorder.library import log, mend, places, takes
+from recorder.library.changes import changing
 from recorder.library.library import Library
 from recorder.pipeline import curator
 from recorder.pipeline.split import split_file
-from recorder.repeats import fingerprints
 from recorder.settings.load import load_settings
 from recorder.tape.reels import TapeWriter
 from recorder.tape.sound import read_sound
@@ -117,7 +117,7 @@ def replay(
 ) -> int:
     """Air a song again with its surroundings, changed. Returns its new row."""
     speed, level_db, hiss_db = station
-    old = fingerprints.take_of(source, entry)
+    old = log.take_of(source, entry)
     start = max(entry.start_sample - old.sample(AROUND_S), 0)
     last = source.db.execute("SELECT max(end_sample) FROM entries").fetchone()[0]
     blocks = read_sound(source, old, start, min(entry.end_sample + old.sample(AROUND_S), last))
@@ -139,16 +139,18 @@ def replay(
     tape.write(samples, 0)
     tape.close()
     first, end = (round((at - start) / speed) for at in (entry.start_sample, entry.end_sample))
-    with songs.new_file(target, take, f"songs/{take.id}.flac") as file:
-        size = songs.write_song(target.root / file, take, [samples[first:end]])
-        cut = {name: getattr(entry, name) for name in ("start_edge", "end_edge", "confidence")}
-        columns = takes.place(target, take, first, end) | cut | {"file": file, "bytes": size}
-        entry_id = log.add(target, **columns, status="kept", reason="song")
-    log.update(target, entry_id, song_id=entry_id)
-    todo.add(target, "new", entry_id)
+    row = replace(
+        places.new_row(target, take, first, end, "kept", "song"),
+        start_edge=entry.start_edge,
+        end_edge=entry.end_edge,
+        confidence=entry.confidence,
+        file=f"songs/{take.id}.flac",
+    )
+    with changing(target, "save", by="recorder") as change:
+        change.write(None, row, [samples[first:end]])
     takes.finish(target, take, lock)
     curator.settle(target, load_settings(library=target.root))
-    return entry_id
+    return change.entry_ids[0]
 
 
 def split(path: Path, root: Path) -> list[float]:
@@ -167,7 +169,7 @@ def split(path: Path, root: Path) -> list[float]:
 
 
 def opening(library: Library, entry: log.Entry) -> np.ndarray:
-    take = fingerprints.take_of(library, entry)
+    take = log.take_of(library, entry)
     blocks = read_sound(library, take, entry.start_sample, entry.start_sample + take.sample(5))
     return retrieval.signature(Downmix(take.rate, take.channels).push(np.concatenate(list(blocks))))
 

@@ -10,13 +10,14 @@ import statistics
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import httpx
 from playwright.sync_api import Browser, sync_playwright
 
-from recorder.library import log, takes
+from recorder.library import log, places, takes
 from recorder.library.library import Library
 from recorder.review.server import listen, serving
 from recorder.settings.load import load_settings
@@ -44,19 +45,16 @@ def fill(root: Path, songs: int) -> float:
                 lock.release()
             start = take.sample(nth * (SONG_S + TALK_S))
             middle, end = start + take.sample(SONG_S), start + take.sample(SONG_S + TALK_S)
-            log.add(
-                library,
-                **takes.place(library, take, start, middle),
-                status="kept",
-                reason="song",
+            song = replace(
+                places.new_row(library, take, start, middle, "kept", "song"),
                 file=f"songs/{number}.flac",
                 song_id=number + 1,
                 confidence=chance.random(),
                 artist=" ".join(chance.sample(WORDS, 2)),
                 title=" ".join(chance.sample(WORDS, 3)),
             )
-            talk = takes.place(library, take, middle, end)
-            log.add(library, **talk, status="rejected", reason="talk")
+            log.add(library, song)
+            log.add(library, places.new_row(library, take, middle, end, "rejected", "talk"))
     return started_at
 
 

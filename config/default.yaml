@@ -64,13 +64,18 @@ tape:
   max_gb: 20
   # The 30 s on either side of a song outlast the tape, so that its edges can still be moved.
   margin_days: 14
+  # The most that those margins may take, beside the tape. Empty means as much as max_gb.
+  margin_gb:
 
 disk:
   # Below this much free space old tape is deleted, and then recording waits.
   # Empty means 0.5 GB, or a twentieth of a disk smaller than 10 GB.
   min_free_gb:
-  # Beyond this size the oldest songs are deleted, but never starred ones. Empty means no limit.
+  # Beyond this size the oldest songs are deleted, but never one that you starred, accepted or cut.
+  # Empty means no limit.
   quota_gb:
+  # The most that is kept, for undo, of the files that the recorder replaced or trimmed.
+  undo_gb: 5
 
 # Changes to the profiles. For example: {pop: {min_song_s: 90}}
 profiles: {}

@@ -23,7 +23,7 @@ import soxr
 
 from recorder import resources
 from recorder.dsp.units import Pcm
-from recorder.library import log, takes
+from recorder.library import airings, log, takes
 from recorder.library.library import Library
 from recorder.library.stations import read_statuses
 from recorder.segment.profiles import default_profiles
@@ -130,9 +130,7 @@ class Soak:
                 self.process.send_signal(signal.SIGCONT)
             case "song deleted":
                 with Library(self.root) as library:
-                    for song in list(
-                        log.select(library, "WHERE file NOT NULL ORDER BY -id LIMIT 1")
-                    ):
+                    for song in airings.all_copies(library)[-1:]:
                         self.deleted.add(song.id)
                         (self.root / str(song.file)).unlink(missing_ok=True)
             case "cable out":

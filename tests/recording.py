@@ -178,7 +178,7 @@ class Studio:
         """Every take is finished and tiled by its rows, and the log agrees with the disk."""
         with Library(self.root) as library:
             assert not takes.unfinished(library)
-            assert not library.db.execute("SELECT * FROM pending").fetchall()
+        assert all(path.suffix == ".old" for path in self.root.glob("edits/*/*"))
         rows = [entry for entry in self.entries() if entry.reason != log.GAP]
         rows.sort(key=lambda entry: entry.take_id)
         for before, after in pairwise([None, *rows]):

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from recorder.library.log import Entry
 
 STATUSES = ("kept", "repeat", "rejected")
-DISPUTED = 0.5  # the table points out a stretch when the wavelet rule disagrees on most of it
+DISPUTED = 0.5  # the wavelet rule disagrees on most of a stretch; the page uses the same share
 
 
 def log(

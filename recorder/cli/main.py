@@ -13,8 +13,8 @@ from recorder.errors import RecorderError
 
 # Each is a module of this package, with a function of that name or a group called `app`.
 COMMANDS = (
-    *("demo", "run", "split", "log", "serve", "find", "export", "status", "config", "devices"),
-    *("doctor", "classify", "train", "evaluate", "analyze", "service"),
+    *("demo", "run", "split", "log", "serve", "find", "export", "tape", "status", "config"),
+    *("devices", "doctor", "classify", "train", "evaluate", "analyze", "service"),
 )
 
 

@@ -21,10 +21,11 @@ def status(
     library: options.LibraryOption = None,
     config: options.ConfigOption = None,
 ) -> None:
-    """Show what each station is doing.
+    """Show what each station is doing, and where the space goes.
 
     Exits with 0 if all is well, 1 if there is a warning, and 2 if a station is not recording.
     """
+    from recorder.library import disk
     from recorder.library.stations import StationStatus, read_statuses
     from recorder.settings.files import find_library, listed_stations
 
@@ -34,14 +35,17 @@ def status(
     expected = [station] if station else listed_stations(config) or list(found)
     names = expected if station else sorted({*expected, *found})
     shown = [found.get(name) or StationStatus(name, phase="stopped") for name in names]
+    space = disk.used_bytes(root) | {"free": disk.free_bytes(root)}
     if as_json:
-        options.print_json([_as_json(each) for each in shown])
+        options.print_json([_as_json(each) | {"library_bytes": space} for each in shown])
     elif not shown:
         print(f"No station has run in {root}. Start one with `fmrec run`.")
     for each in () if as_json else shown:
         print(printable(f"{each.station}: {_describe(each)}"))
         for message in each.warnings.values():
             print(f"  ! {printable(message)}")
+    if space["log"] and not as_json:
+        print("Space:", ", ".join(f"{use} {_size(size)}" for use, size in space.items()))
     raise typer.Exit(max((_health(s) for s in shown if s.station in expected), default=DOWN))
 
 
@@ -56,6 +60,10 @@ def _describe(status: StationStatus) -> str:
     age = "no audio yet" if age_s is None else f"last audio {_ago(age_s)} ago"
     level = [] if status.level_db is None else [f"level {status.level_db:.0f} dB"]
     return "; ".join([status.summary(), age, *level])
+
+
+def _size(size: int) -> str:
+    return f"{size / 1e9:.1f} GB" if size >= 1e9 else f"{size / 1e6:.0f} MB"
 
 
 def _ago(seconds: float) -> str:

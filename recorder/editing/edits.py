@@ -1,156 +1,112 @@
-"""What a person can do to the log. Each function is one edit, which `undo.undo` takes back.
+"""What a person can do to a song. Each function is one change, which `undo.undo` takes back."""
 
-Rows go on tiling their take: what a song gains, its neighbour gives up, and what it sheds becomes
-a rejected stretch. Shed sound is stored as an offcut, so that an edge can always move out again.
-"""
+from dataclasses import replace
+from typing import TypedDict, Unpack
 
-from typing import Any
-
-from recorder.editing.recut import Cutting
+from recorder.editing import recut, restoring
+from recorder.editing.recut import Cutting, NewEdge, Piece
 from recorder.errors import RecorderError
-from recorder.library import log, mend, takes
-from recorder.library.journal import Change, Edit, editing
+from recorder.library import log, places
+from recorder.library.changes import Change, changing, retried
 from recorder.library.library import Library
-from recorder.library.takes import Take
-from recorder.tape.reels import REEL_S, has_reel
-
-DELETED = "deleted"  # the reason of a deleted song's row
+from recorder.library.log import Entry
+from recorder.naming import names
 
 
-class NoSuchEntryError(RecorderError):
-    pass
+class NewName(TypedDict, total=False):
+    artist: str | None
+    title: str | None
 
 
-def locate(library: Library, entry_id: int) -> tuple[log.Entry, Take]:
-    entry = log.get(library, entry_id)
-    if entry is None or (take := takes.get(library, entry.take_id)) is None:
-        raise NoSuchEntryError(f"The log has no entry {entry_id}.")
-    return entry, take
-
-
-def recut(library: Library, entry_id: int, start: int | None, end: int | None) -> Edit:
+@retried
+def cut(library: Library, entry_id: int, start: int | None, end: int | None) -> Change:
     """Move a song's edges to these samples of its take. None leaves an edge where it is."""
-    with editing(library, "recut") as edit:
-        song, take = _song(library, entry_id)
-        reach = _within_mends(song, start=start, end=end)
-        start, end = _span(song, start, end)
-        start = max(start, song.start_sample) if "start" in reach else start
-        end = min(end, song.end_sample) if "end" in reach else end
-        if reach or (start, end) != (song.start_sample, song.end_sample) or song.path is None:
-            Cutting(library, edit, take, [song], reach=reach).cut([(song, start, end)])
-    return edit
+    with changing(library, "recut", by="person") as change:
+        edges = (None if sample is None else NewEdge(sample) for sample in (start, end))
+        recut.move_edges(change, _song(library, entry_id), *edges)
+    return change
 
 
+@retried
 def rescue(
     library: Library, entry_id: int, start: int | None, end: int | None, format: str
-) -> Edit:
+) -> Change:
     """Save a stretch that has no file, or part of it, as a song."""
-    with editing(library, "rescue") as edit:
-        entry, take = locate(library, entry_id)
+    with changing(library, "rescue", by="person") as change:
+        entry = log.require(library, entry_id)
         if entry.reason == log.GAP:
             raise RecorderError("A gap holds no sound.")
         if entry.status == "kept" and entry.path:
             raise RecorderError("That is a song already.")
-        Cutting(library, edit, take, [entry], format).cut([(entry, *_span(entry, start, end))])
-    return edit
+        start = entry.start_sample if start is None else start
+        end = entry.end_sample if end is None else end
+        length_s = (end - start) / log.take_of(library, entry).rate
+        rescued = replace(entry, duration_s=length_s, hand_cut=True, mend=None)
+        others = restoring.displaced_by(library, rescued)
+        piece = Piece(entry, NewEdge(start), NewEdge(end))
+        Cutting(change, [entry], format=format).cut([piece], tags_from=others)
+        for other in others:
+            change.put(other, other.without_file("repeat"))
+    return change
 
 
-def split(library: Library, entry_id: int, at: int) -> Edit:
+@retried
+def split(library: Library, entry_id: int, at: int) -> Change:
     """Make two songs of one. The first keeps its row and its name."""
-    with editing(library, "split") as edit:
-        song, take = _song(library, entry_id)
-        if not song.start_sample < at < song.end_sample:
-            raise RecorderError("Choose a point inside the song to split it at.")
-        halves = [(song, song.start_sample, at), (None, at, song.end_sample)]
-        Cutting(library, edit, take, [song]).cut(halves)
-    return edit
+    with changing(library, "split", by="person") as change:
+        recut.part(change, _song(library, entry_id), NewEdge(at), NewEdge(at))
+    return change
 
 
-def join(library: Library, entry_id: int, other_id: int) -> Edit:
+@retried
+def join(library: Library, entry_id: int, other_id: int) -> Change:
     """Make one song of two neighbours and all that lies between. The earlier keeps its row."""
-    with editing(library, "join") as edit:
-        (one, take), (other, _) = _song(library, entry_id), _song(library, other_id)
-        first, second = sorted((one, other), key=lambda song: song.start_sample)
-        following = neighbour(library, first, later=True)
+    with changing(library, "join", by="person") as change:
+        both = _song(library, entry_id), _song(library, other_id)
+        first, second = sorted(both, key=lambda song: song.start_sample)
+        following = places.neighbour(library, first, later=True)
         if following is None or following.id != second.id:
             raise RecorderError("Only neighbours in one unbroken recording can be joined.")
-        cutting = Cutting(library, edit, take, [first, second])
-        cutting.cut([(first, first.start_sample, second.end_sample)])
-    return edit
+        whole = Piece(first, NewEdge(first.start_sample), NewEdge(second.end_sample))
+        Cutting(change, [first, second]).cut([whole])
+    return change
 
 
-def rename(library: Library, entry_id: int, **names: str | None) -> Edit:
-    """Set `artist`, `title` or both."""
-    with editing(library, "rename") as edit:
-        _set(edit, _song(library, entry_id)[0], names, edited=True)
-    return edit
+@retried
+def rename(library: Library, entry_id: int, **name: Unpack[NewName]) -> Change:
+    with changing(library, "rename", by="person") as change:
+        song = _song(library, entry_id)
+        if (named := replace(song, **name)) != song:
+            names.give(change, song, named, "person")
+    return change
 
 
-def star(library: Library, entry_id: int, starred: bool) -> Edit:
-    with editing(library, "star") as edit:
-        _set(edit, _song(library, entry_id)[0], {"starred": starred})
-    return edit
+@retried
+def star(library: Library, entry_id: int, starred: bool) -> Change:
+    with changing(library, "star", by="person") as change:
+        change.put(song := _song(library, entry_id), replace(song, starred=starred))
+    return change
 
 
-def accept(library: Library, entry_id: int, reviewed: bool = True) -> Edit:
+@retried
+def accept(library: Library, entry_id: int, reviewed: bool = True) -> Change:
     """Say that both edges are right."""
-    with editing(library, "accept") as edit:
-        _set(edit, _song(library, entry_id)[0], {"reviewed": reviewed})
-    return edit
+    with changing(library, "accept", by="person") as change:
+        change.put(song := _song(library, entry_id), replace(song, reviewed=reviewed))
+    return change
 
 
-def delete(library: Library, entry_id: int) -> Edit:
+@retried
+def delete(library: Library, entry_id: int) -> Change:
     """The row stays, as a rejected stretch. The file leaves the songs, and waits for an undo."""
-    with editing(library, "delete") as edit:
-        song, _ = _song(library, entry_id)
-        columns = {"status": "rejected", "reason": DELETED, "file": None, "bytes": None}
-        edit.changes.append(Change(song, columns))
-    return edit
+    with changing(library, "delete", by="person") as change:
+        song = _song(library, entry_id)
+        change.put(song, song.without_file("rejected", log.DELETED))
+    return change
 
 
-def neighbour(library: Library, entry: log.Entry, *, later: bool) -> log.Entry | None:
-    """The nearest song or repeat in the same take."""
-    test, way = (">", "ASC") if later else ("<", "DESC")
-    clauses = (
-        f"WHERE take_id = ? AND start_sample {test} ? AND status != 'rejected' "
-        f"ORDER BY start_sample {way} LIMIT 1"
-    )
-    return next(log.select(library, clauses, [entry.take_id, entry.start_sample]), None)
-
-
-def on_tape(library: Library, entry: log.Entry) -> bool:
-    """Tape goes oldest first, and margins are at the ends, so three reels speak for all."""
-    take = takes.get(library, entry.take_id)
-    first, last = entry.start_sample, entry.end_sample - 1
-    if take is None or last < first:
-        return False
-    samples = (first, (first + last) // 2, last)
-    return all(has_reel(library.root, take, at // (REEL_S * take.rate)) for at in samples)
-
-
-def _song(library: Library, entry_id: int) -> tuple[log.Entry, Take]:
-    entry, take = locate(library, entry_id)
+def _song(library: Library, entry_id: int) -> Entry:
+    entry = log.require(library, entry_id)
     if entry.status != "kept":
         raise RecorderError("That is not a saved song.")
-    return entry, take
-
-
-def _span(entry: log.Entry, start: int | None, end: int | None) -> tuple[int, int]:
-    return entry.start_sample if start is None else start, entry.end_sample if end is None else end
-
-
-def _within_mends(song: log.Entry, **edges: int | None) -> dict[str, int]:
-    """The edges that fall in sound from another airing. Those shorten the mend."""
-    found = {}
-    for side, join in mend.present(song).items():
-        inwards = 1 if side == "start" else -1
-        if (edge := edges[side]) is not None and inwards * edge < inwards * join.at:
-            if inwards * edge < inwards * join.reach:
-                raise RecorderError(f"The {side} came from another airing, so it can't move out.")
-            found[side] = edge
-    return found
-
-
-def _set(edit: Edit, song: log.Entry, columns: dict[str, Any], **also: Any) -> None:
-    if any(getattr(song, name) != value for name, value in columns.items()):
-        edit.changes.append(Change(song, columns | also))
+    return names.noticed(library, entry)

@@ -1,19 +1,28 @@
-"""Puts new songs in the place of some rows: their files, their rows, and their neighbours'."""
+"""Puts new songs in the place of some rows: their files, their rows, and their neighbours'.
+
+A person and the recorder cut through the same code:
+
+    with changing(library, "trim", by="recorder") as change:
+        move_edges(change, song, start=NewEdge(sample, "clean", 0.9), shed_as="ident")
+
+Rows go on tiling their take: what a song gains, its neighbour gives up, and what it sheds becomes
+a rejected stretch. Shed sound is stored as an offcut, so that an edge can always move out again.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from pathlib import PurePosixPath
-from typing import Any
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple
 
 from recorder.dsp.units import Pcm
 from recorder.errors import RecorderError
-from recorder.library import log, mend, songs, takes, traces
+from recorder.library import log, mend, places, songs, takes
 from recorder.library.audiofile import LOSSY
+from recorder.library.changes import Change
 from recorder.library.gaps import gaps_within
-from recorder.library.journal import Change, Edit
-from recorder.library.library import Library
-from recorder.library.takes import SampleRange, Take
-from recorder.tape.disk import LONGEST_SONG_S
+from recorder.library.log import Entry
+from recorder.library.places import LONGEST_SONG_S
+from recorder.library.takes import SampleRange
 from recorder.tape.offcuts import offcuts, write_offcut
 from recorder.tape.sound import available, is_exact, read_sound, song_sound
 
@@ -21,111 +30,184 @@ MANUAL = "manual"  # an edge that a person placed
 TRIMMED = "trimmed"  # the reason of what a person cut off a song
 SHORTEST_S = 1.0  # anything less is a slip of the hand
 
-Piece = tuple[log.Entry | None, int, int]  # the row to use, or None for a new one, and its samples
-
 
 @dataclass(frozen=True)
+class NewEdge:
+    sample: int  # of the take; in a mended end, as if that had aired there
+    kind: str = MANUAL  # as in the log's `start_edge`
+    confidence: float | None = None
+
+
+class Piece(NamedTuple):
+    row: Entry | None  # the row to use, or None for a new one
+    start: NewEdge
+    end: NewEdge
+
+
+def move_edges(
+    change: Change,
+    song: Entry,
+    start: NewEdge | None = None,
+    end: NewEdge | None = None,
+    *,
+    shed_as: str = TRIMMED,
+) -> None:
+    """None leaves an edge where it is. `shed_as` is the reason of the rows for what is cut off."""
+    reach = _within_mends(song, {"start": start, "end": end})
+    start, end = start or NewEdge(song.start_sample), end or NewEdge(song.end_sample)
+    if "start" in reach:
+        start = replace(start, sample=max(start.sample, song.start_sample))
+    if "end" in reach:
+        end = replace(end, sample=min(end.sample, song.end_sample))
+    if reach or (start.sample, end.sample) != (song.start_sample, song.end_sample) or not song.path:
+        Cutting(change, [song], shed_as).cut([Piece(song, start, end)], reach=reach)
+
+
+def part(
+    change: Change, song: Entry, end: NewEdge, start: NewEdge, *, shed_as: str = TRIMMED
+) -> None:
+    """Make two songs of one: the first, which keeps the row, to `end`; the second from `start`."""
+    if not song.start_sample < end.sample <= start.sample < song.end_sample:
+        raise RecorderError("Choose a point inside the song to split it at.")
+    first = Piece(song, NewEdge(song.start_sample), end)
+    Cutting(change, [song], shed_as).cut([first, Piece(None, start, NewEdge(song.end_sample))])
+
+
 class Cutting:
-    library: Library
-    edit: Edit
-    take: Take
-    old: Sequence[log.Entry]  # the rows that give way, in order
-    format: str = "flac"  # for a row that has no file to take its format from
-    reach: Mapping[str, int] = field(default_factory=dict)  # mended ends to shorten, and to where
+    """`old` are the rows that give way, in order. `format` is for one that has no file."""
 
-    def cut(self, pieces: Sequence[Piece]) -> None:
-        """`pieces` follow one another without a hole."""
-        start, end = pieces[0][1], pieces[-1][2]
+    def __init__(
+        self, change: Change, old: Sequence[Entry], shed_as: str = TRIMMED, format: str = "flac"
+    ) -> None:
+        self._change, self._old, self._shed_as, self._format = change, old, shed_as, format
+        self._library, self._take = change.library, log.take_of(change.library, old[0])
+
+    def cut(
+        self,
+        pieces: Sequence[Piece],
+        *,
+        reach: Mapping[str, NewEdge] | None = None,
+        tags_from: Sequence[Entry] = (),
+    ) -> None:
+        """`pieces` are in order. `reach` names mended ends to shorten, and to where."""
+        old, start, end = self._old, pieces[0].start, pieces[-1].end
         self._check(pieces)
-        others = [row for row in self._rows(start, end) if row.id not in self._ids(self.old)]
-        squeezed = [piece for row in others if (piece := self._give_way(row, start, end))]
-        self._shed(self.old[0], self.old[0].start_sample, start)
-        self._shed(self.old[-1], end, self.old[-1].end_sample)
-        used = self._ids(row for row, _, _ in pieces if row)
-        self.edit.changes += [Change(row, None) for row in self.old if row.id not in used]
+        rows = places.overlapping(self._library, self._take, start.sample, end.sample)
+        left = [self._left_of(row, start, end) for row in rows if row.id not in _ids(old)]
+        squeezed = [(row, piece) for row, piece in left if row.path and row.status == "kept"]
 
-        written = [self._song(*piece, self.old) for piece in pieces]
-        written += [self._song(*piece, [piece[0]]) for piece in squeezed if piece[0]]
-        self.edit.changes[:0] = written
-        before = [*self.old, *(row for row, _, _ in squeezed if row)]
-        self._keep_offcuts(before, [(first, last) for _, first, last in (*pieces, *squeezed)])
+        for piece in pieces:
+            song = self._song(piece, old, reach or {}, inner=_inner_sides(piece, pieces))
+            if self._change.by == "person":  # after a split or a join, half of it is still unheard
+                song = replace(song, reviewed=len(pieces) == len(old) == 1)
+            self._write(piece.row, song, old, [*old[1:], *tags_from])
+        for row, piece in squeezed:
+            self._write(row, self._song(piece, [row], {}), [row], [])
+        for row, piece in left:
+            if (row, piece) not in squeezed:
+                self._change.put(row, self._placed(row, *_range(piece)))
+        for row in old[1:]:
+            self._change.put(row, None)
+
+        self._shed(old[0], old[0].start_sample, start.sample)
+        for before, after in pairwise(pieces):
+            self._shed(old[0], before.end.sample, after.start.sample)
+        self._shed(old[-1], end.sample, old[-1].end_sample)
+        now = [_range(piece) for piece in (*pieces, *(piece for _, piece in squeezed))]
+        self._keep_offcuts([*old, *(row for row, _ in squeezed)], now)
 
     def _check(self, pieces: Sequence[Piece]) -> None:
-        start, end = pieces[0][1], pieces[-1][2]
-        if any(last - first < self.take.sample(SHORTEST_S) for _, first, last in pieces):
+        start, end = pieces[0].start.sample, pieces[-1].end.sample
+        if any(last - first < self._take.sample(SHORTEST_S) for first, last in map(_range, pieces)):
             raise RecorderError("A song must last a second or more.")
-        if end - start > self.take.sample(LONGEST_SONG_S):
+        if end - start > self._take.sample(LONGEST_SONG_S):
             raise RecorderError(f"A song can't last more than {LONGEST_SONG_S // 3600} hours.")
-        if start >= self.old[-1].end_sample or end <= self.old[0].start_sample:
+        if start >= self._old[-1].end_sample or end <= self._old[0].start_sample:
             raise RecorderError("The new cut must overlap the old one.")
-        if end > takes.unfinished(self.library).get(self.take, end):
+        if end > takes.unfinished(self._library).get(self._take, end):
             raise RecorderError(
                 "The recorder is still deciding what follows this song. Try again in a few minutes."
             )
 
-    def _give_way(self, row: log.Entry, start: int, end: int) -> Piece | None:
-        """Shorten or remove a neighbour. One with a file is returned, to be cut again."""
-        left = (row.start_sample, start) if row.start_sample < start else (end, row.end_sample)
-        if row.status != "rejected" and left[1] - left[0] < self.take.sample(SHORTEST_S):
+    def _left_of(self, row: Entry, start: NewEdge, end: NewEdge) -> tuple[Entry, Piece]:
+        """What a neighbour keeps, which may be less than nothing."""
+        if row.start_sample < start.sample:
+            piece = Piece(row, NewEdge(row.start_sample), start)
+        else:
+            piece = Piece(row, end, NewEdge(row.end_sample))
+        first, last = _range(piece)
+        if row.status != "rejected" and last - first < self._take.sample(SHORTEST_S):
             raise RecorderError("That would swallow another song. Join the two instead.")
-        if row.path and row.status == "kept":
-            return (row, *left)
-        self.edit.changes.append(Change(row, self._place(*left) if left[0] < left[1] else None))
-        return None
+        return row, piece
 
-    def _shed(self, row: log.Entry, start: int, end: int) -> None:
+    def _placed(self, row: Entry, start: int, end: int) -> Entry | None:
+        return places.with_edges(self._library, row, start, end) if start < end else None
+
+    def _shed(self, row: Entry, start: int, end: int) -> None:
         if start >= end:
             return
-        reason = row.reason if row.status == "rejected" and row.song_id is None else TRIMMED
-        for other in self._rows(start - 1, end + 1) if reason == TRIMMED else ():
-            if other.reason == TRIMMED and other.id != row.id:  # one row, however many nudges
-                place = self._place(min(start, other.start_sample), max(end, other.end_sample))
-                self.edit.changes.append(Change(other, place))
+        from_song = row.status != "rejected" or row.song_id is not None
+        reason = self._shed_as if from_song else row.reason
+        for other in places.overlapping(self._library, self._take, start - 1, end + 1):
+            # One row, however many nudges.
+            if from_song and other.recut and other.reason == reason and other.id != row.id:
+                span = min(start, other.start_sample), max(end, other.end_sample)
+                self._change.put(other, self._placed(other, *span))
                 return
-        columns = {"status": "rejected", "reason": reason}
-        self.edit.changes.append(Change(None, self._place(start, end) | columns))
+        new = places.new_row(self._library, self._take, start, end, "rejected", reason)
+        self._change.put(None, self._placed(new, start, end))
 
     def _song(
-        self, row: log.Entry | None, start: int, end: int, old: Sequence[log.Entry]
-    ) -> Change:
-        first, last = old[0], old[-1]
-        format = PurePosixPath(first.file).suffix[1:] if first.file else self.format
-        joins = self._joins(old, start, end)
-        if format in LOSSY and (joins or not is_exact(self.library, self.take, start, end)):
+        self,
+        piece: Piece,
+        old: Sequence[Entry],
+        reach: Mapping[str, NewEdge],
+        inner: Sequence[str] = (),
+    ) -> Entry:
+        """The row that a piece becomes. Its `inner` sides lie inside the old song."""
+        library, take, first, last = self._library, self._take, old[0], old[-1]
+        start, end = _range(piece)
+        joins = self._joins(old, start, end, reach)
+        format = first.format or self._format
+        if format in LOSSY and (joins or not is_exact(library, take, start, end)):
             format = "flac"  # a lossy song that is encoded again loses more
-        audio = self.edit.new_path(format)
-        songs.write_song(audio, self.take, self._sound(old, joins, start, end))
 
-        edges = {
-            "start_edge": _edge(first.start_edge, start - first.start_sample),
-            "end_edge": _edge(last.end_edge, last.end_sample - end),
-        }
-        if self.edit.action == "split":
-            edges["end_edge" if row else "start_edge"] = MANUAL
-        ends = edges | {f"{side}_edge": join.edge for side, join in joins.items()}
-        gaps = gaps_within(self.library, self.take.id, start, end)
-        columns: dict[str, Any] = self._place(start, end) | edges | self._chorus(first, start, end)
-        columns |= {
-            "status": "kept",
-            "reason": first.reason if first.status == "kept" else "rescued",
-            "partial": "cut" in ends.values() or bool(gaps),
-            "mend": mend.column(joins),
-            "profile": first.profile,
-            "file": songs.song_name(self.take.station, columns["started_at"], format),
-            "removed": None,
-            "edited": True,
-            "starred": any(each.starred for each in old),
-            "artist": row and (first.artist or last.artist),
-            "title": row and (first.title or last.title),
-            "song_id": row and row.song_id,
-        }
-        if self.edit.action in ("recut", "rescue") and old is self.old:
-            columns["reviewed"] = True
-        elif self.edit.action in ("split", "join"):
-            columns["reviewed"] = False  # the other edges have yet to be heard as this song's
-        return Change(row, columns, audio)
+        head, tail = piece.start, piece.end
+        if "start" not in inner:
+            head = _moved(
+                NewEdge(first.start_sample, first.start_edge or MANUAL, first.start_confidence),
+                head,
+                1,
+            )
+        if "end" not in inner:
+            tail = _moved(
+                NewEdge(last.end_sample, last.end_edge or MANUAL, last.end_confidence), tail, -1
+            )
+        row = piece.row or places.new_row(library, take, start, end, "kept", first.reason)
+        named = max(old, key=lambda each: (bool(each.named_by), bool(each.title or each.artist)))
+        if piece.row:
+            row = replace(row, artist=named.artist, title=named.title, named_by=named.named_by)
+        row = self._with_chorus(places.with_edges(library, row, start, end), first)
+        row = replace(
+            row,
+            status="kept",
+            reason=first.reason if first.status == "kept" else "rescued",
+            profile=first.profile,
+            start_edge=head.kind,
+            start_confidence=head.confidence,
+            end_edge=tail.kind,
+            end_confidence=tail.confidence,
+            mend=mend.column(joins),
+            file=songs.song_name(take.station, row.started_at, format),
+            hand_cut=self._change.by == "person",
+            starred=any(each.starred for each in old),
+        )
+        cut_into = "cut" in (mend.edge(row, "start"), mend.edge(row, "end"))
+        return replace(row, partial=cut_into or bool(gaps_within(library, take.id, start, end)))
 
-    def _joins(self, old: Sequence[log.Entry], start: int, end: int) -> dict[str, mend.Join]:
+    def _joins(
+        self, old: Sequence[Entry], start: int, end: int, reach: Mapping[str, NewEdge]
+    ) -> dict[str, mend.Join]:
         """A mended end stays mended, unless its edge moved in past the join."""
         joins = {}
         for side, row, edge, was in (
@@ -133,64 +215,82 @@ class Cutting:
             ("end", old[-1], end, old[-1].end_sample),
         ):
             if (join := mend.present(row).get(side)) and start <= join.at <= end:
-                if old is self.old and side in self.reach:
-                    added_s = round(abs(edge - self.reach[side]) / self.take.rate, 2)
-                    kind = _edge(join.edge, 1)
-                    joins[side] = replace(join, reach=self.reach[side], edge=kind, added_s=added_s)
+                if new := reach.get(side):
+                    added_s = round(abs(edge - new.sample) / self._take.rate, 2)
+                    kind = "cut" if join.edge == "cut" and new.kind == MANUAL else new.kind
+                    joins[side] = replace(join, reach=new.sample, edge=kind, added_s=added_s)
                 elif edge == was:
                     joins[side] = join
         return joins
 
-    def _sound(
-        self, old: Sequence[log.Entry], joins: dict[str, mend.Join], start: int, end: int
-    ) -> Iterator[Pcm]:
-        head, tail = joins.get("start"), joins.get("end")
-        if head:
-            yield from song_sound(self.library, self.take, old[0], head.reach, head.at)
-        own = head.at if head else start, tail.at if tail else end
-        yield from read_sound(self.library, self.take, *own)
-        if tail:
-            yield from song_sound(self.library, self.take, old[-1], tail.at, tail.reach)
-
-    def _chorus(self, old: log.Entry, start: int, end: int) -> dict[str, float | None]:
+    def _with_chorus(self, row: Entry, old: Entry) -> Entry:
         if old.chorus_start_s is not None and old.chorus_end_s is not None:
-            shift_s = (old.start_sample - start) / self.take.rate
+            shift_s = (old.start_sample - row.start_sample) / self._take.rate
             first_s, last_s = old.chorus_start_s + shift_s, old.chorus_end_s + shift_s
-            if first_s >= 0 and self.take.sample(last_s) <= end - start:
-                return {"chorus_start_s": round(first_s, 2), "chorus_end_s": round(last_s, 2)}
-        return {"chorus_start_s": None, "chorus_end_s": None}
+            if first_s >= 0 and last_s <= row.duration_s:
+                return replace(row, chorus_start_s=round(first_s, 2), chorus_end_s=round(last_s, 2))
+        return replace(row, chorus_start_s=None, chorus_end_s=None)
 
-    def _keep_offcuts(self, before: Sequence[log.Entry], after: Sequence[SampleRange]) -> None:
+    def _write(
+        self, before: Entry | None, song: Entry, old: Sequence[Entry], tags_from: Sequence[Entry]
+    ) -> None:
+        def blocks() -> Iterator[Pcm]:
+            head, tail = map(mend.joins(song).get, ("start", "end"))
+            if head:
+                yield from song_sound(self._library, self._take, old[0], head.reach, head.at)
+            own = head.at if head else song.start_sample, tail.at if tail else song.end_sample
+            yield from read_sound(self._library, self._take, *own)
+            if tail:
+                yield from song_sound(self._library, self._take, old[-1], tail.at, tail.reach)
+
+        self._change.write(before, song, blocks(), tags_from=tags_from)
+
+    def _keep_offcuts(self, before: Sequence[Entry], after: Sequence[SampleRange]) -> None:
         """Store what the old and new songs cover but no new file holds unfaded."""
-        root, fade = self.library.root, self.take.sample(songs.FADE_S)
+        library, take, fade = self._library, self._take, self._take.sample(songs.FADE_S)
         safe = [(start + fade, end - fade) for start, end in after]
-        safe += [(offcut.start, offcut.end) for offcut in offcuts(root, self.take)]
+        safe += [(offcut.start, offcut.end) for offcut in offcuts(library.root, take)]
         spans = [(row.start_sample, row.end_sample) for row in before if row.path]
         for song in (*spans, *after):
             for wanted in _without(song, safe):
-                for span in available(self.library, self.take, *wanted):
-                    blocks = read_sound(self.library, self.take, *span)
-                    write_offcut(root, self.take, span, song, blocks)
+                for span in available(library, take, *wanted):
+                    blocks = read_sound(library, take, *span)
+                    write_offcut(
+                        library.root, take, span, song, blocks, self._change.scratch("flac")
+                    )
                     safe.append(span)
 
-    def _place(self, start: int, end: int) -> dict[str, Any]:
-        frames = (traces.frame_at(self.take, sample) for sample in (start, end))
-        trace = traces.load(self.library, self.take, *frames)
-        return takes.place(self.library, self.take, start, end) | trace.diagnostics()
 
-    def _rows(self, start: int, end: int) -> list[log.Entry]:
-        """Gaps hold no samples, so they stay where they are."""
-        clauses = "WHERE take_id = ? AND start_sample < ? AND end_sample > ? AND reason != ?"
-        return list(log.select(self.library, clauses, [self.take.id, end, start, log.GAP]))
-
-    @staticmethod
-    def _ids(rows: Iterable[log.Entry]) -> set[int]:
-        return {row.id for row in rows}
+def _within_mends(song: Entry, edges: Mapping[str, NewEdge | None]) -> dict[str, NewEdge]:
+    """The edges that fall in sound from another airing. Those shorten the mend."""
+    found = {}
+    for side, join in mend.present(song).items():
+        inwards = 1 if side == "start" else -1
+        if (edge := edges[side]) and inwards * edge.sample < inwards * join.at:
+            if inwards * edge.sample < inwards * join.reach:
+                raise RecorderError(f"The {side} came from another airing, so it can't move out.")
+            found[side] = edge
+    return found
 
 
-def _edge(was: str | None, inwards: int) -> str:
-    """Trimming a song that was cut into doesn't make it whole."""
-    return was if was and (inwards == 0 or (was == "cut" and inwards > 0)) else MANUAL
+def _moved(was: NewEdge, new: NewEdge, inwards: int) -> NewEdge:
+    """A person's trimming of a song that was cut into doesn't make it whole."""
+    if new.sample == was.sample:
+        return was
+    trimmed = inwards * (new.sample - was.sample) > 0 and new.kind == MANUAL
+    return replace(new, kind="cut") if was.kind == "cut" and trimmed else new
+
+
+def _inner_sides(piece: Piece, pieces: Sequence[Piece]) -> list[str]:
+    return [side for side, outer in (("start", pieces[0]), ("end", pieces[-1])) if piece != outer]
+
+
+def _range(piece: Piece) -> SampleRange:
+    return piece.start.sample, piece.end.sample
+
+
+def _ids(rows: Iterable[Entry]) -> set[int]:
+    return {row.id for row in rows}
 
 
 def _without(span: SampleRange, others: Iterable[SampleRange]) -> list[SampleRange]:

@@ -1,6 +1,6 @@
 """Sounds that are not wanted: idents that the recorder has learnt, and what a person blocked."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 from itertools import combinations
 
@@ -11,10 +11,10 @@ from recorder.dsp.fingerprint import Keys, shared
 from recorder.dsp.peaks import Peaks, between
 from recorder.dsp.units import Bools
 from recorder.errors import RecorderError
-from recorder.library import log, mend, todo
+from recorder.library import fingerprints, log, mend, todo
+from recorder.library.fingerprints import Fingerprint
 from recorder.library.library import Library
-from recorder.repeats import fingerprints
-from recorder.repeats.fingerprints import Fingerprint
+from recorder.repeats import measuring
 
 INSIDE_S = 45  # an edge's surroundings reach this far into the song: an advert and a half
 RECENT = 30  # airings that a new one is compared with: about two hours
@@ -29,35 +29,15 @@ MASKED_S = 1.0  # of either end of a sound may go unrecognised, and still count 
 TimeRange = tuple[float, float]
 
 
-@dataclass(frozen=True)
-class UnwantedSound:
-    id: int
-    kind: str  # "blocked" or "ident"
-    entry_id: int  # where it was heard
-    station: str
-    duration_s: float
-    heard_at: float
-
-
-def listed(library: Library) -> list[UnwantedSound]:
-    rows = library.db.execute(
-        "SELECT id, kind, entry_id, station, length_s, heard_at FROM prints "
-        "WHERE kind IN ('blocked', 'ident') ORDER BY id DESC"
-    )
-    return [UnwantedSound(*row) for row in rows]
-
-
 def block(library: Library, entry_id: int) -> int:
     """Never save this row's sound again. Its present file stays. Returns the sound's id."""
-    if (entry := log.get(library, entry_id)) is None:
-        raise RecorderError(f"The log has no row {entry_id}.")
-    for sound in fingerprints.select(library, "entry_id = ? AND kind = 'blocked'", [entry_id]):
-        return sound.id
+    entry = log.require(library, entry_id)
+    if blocked := fingerprints.of_song(library, entry, "blocked"):
+        return blocked.id
     known = fingerprints.of_entry(library, entry_id)
     if known is None or (entry.path and (known.first, known.last) != mend.file_span(entry)):
-        same = "kind = 'airing' AND entry_id IN (SELECT id FROM entries WHERE song_id = ?)"
-        others = [] if entry.path else fingerprints.select(library, same, [entry.song_id])
-        known = others[0] if others else fingerprints.measure(library, entry, lambda: None)
+        other = None if entry.path else fingerprints.of_song(library, entry, "airing")
+        known = other or measuring.measure(library, entry, lambda: None)
     if known.length_s < SHORTEST_S or len(known.body) < 2 * MIN_PEAKS:
         raise RecorderError("That sound is too short or too faint to be known again.")
     blocked = replace(known, kind="blocked", entry_id=entry_id, peaks=known.body, indexed=True)
@@ -65,14 +45,14 @@ def block(library: Library, entry_id: int) -> int:
 
 
 def unblock(library: Library, sound_id: int) -> None:
-    for sound in fingerprints.select(library, "id = ? AND kind != 'airing'", [sound_id]):
+    if (sound := fingerprints.get(library, sound_id)) and sound.kind != "airing":
         fingerprints.remove(library, sound)
 
 
 def short_sounds(library: Library, *, learnt: bool) -> list[Fingerprint]:
     """Those that are trimmed off songs."""
-    kinds = "('blocked', 'ident')" if learnt else "('blocked')"
-    return fingerprints.select(library, f"kind IN {kinds} AND length_s <= ?", [LONGEST_S])
+    short = fingerprints.unwanted(library, LONGEST_S)
+    return [sound for sound in short if learnt or sound.kind == "blocked"]
 
 
 def surroundings(airing: Fingerprint) -> list[Peaks]:
@@ -101,17 +81,11 @@ def places(sound: Fingerprint, peaks: Peaks, asked: Keys) -> list[TimeRange]:
 
 def learn(library: Library, airing: Fingerprint, song_id: int) -> None:
     """Note any short sound beside this song that was also beside two other songs of late."""
-    rows = library.db.execute(
-        "SELECT prints.id, song_id FROM (SELECT id FROM entries WHERE song_id != :song "
-        "ORDER BY id DESC LIMIT 10 * :recent) AS recent JOIN entries USING (id) "
-        "CROSS JOIN prints ON entry_id = entries.id AND +kind = 'airing' "
-        "ORDER BY entries.station = :station DESC, entries.id DESC LIMIT :recent",
-        {"song": song_id, "station": airing.station, "recent": RECENT},
-    ).fetchall()
     witnesses = [
         (other_song, other.entry_id, peaks, _witness_keys(peaks.tobytes()))
-        for print_id, other_song in rows
-        for other in fingerprints.select(library, "id = ?", [print_id])
+        for other_song, other in fingerprints.recent_airings(
+            library, airing.station, song_id, RECENT
+        )
         for peaks in surroundings(other)
     ]
     for mine in surroundings(airing):
@@ -166,15 +140,10 @@ def _note(library: Library, airing: Fingerprint, start_s: float, end_s: float) -
             places(known, peaks, asked)
             or places(replace(known, peaks=peaks), known.peaks, fingerprint.keys(known.peaks))
         ):
-            sql = "UPDATE prints SET heard_at = ? WHERE id = ?"
-            library.db.execute(sql, (airing.heard_at, known.id))
+            fingerprints.heard_again(library, known, airing.heard_at)
             return False
     ident = replace(airing, kind="ident", peaks=peaks, length_s=end_s - start_s, indexed=False)
-    with library.transaction() as db:
-        db.execute(
-            "DELETE FROM prints WHERE id IN (SELECT id FROM prints WHERE kind = 'ident' "
-            "ORDER BY heard_at DESC LIMIT -1 OFFSET ?)",
-            (MAX_IDENTS - 1,),
-        )
+    with library.transaction():
+        fingerprints.keep_latest_idents(library, MAX_IDENTS - 1)
         fingerprints.add(library, ident)
     return True

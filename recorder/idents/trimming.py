@@ -1,20 +1,18 @@
 """Takes idents and blocked sounds off the edges of a song."""
 
-from dataclasses import replace
-from typing import Any
-
 import numpy as np
 
 from recorder.dsp import fingerprint
 from recorder.dsp.peaks import between
 from recorder.dsp.units import decibels
 from recorder.dsp.windows import runs, windows
+from recorder.editing.recut import NewEdge, move_edges
 from recorder.idents import sounds
-from recorder.library import log, mend, takes, traces
+from recorder.library.changes import changing
+from recorder.library.fingerprints import Fingerprint
+from recorder.library.judged import is_judged
 from recorder.library.library import Library
 from recorder.library.todo import KeepAlive
-from recorder.repeats import files
-from recorder.repeats.fingerprints import Fingerprint
 from recorder.repeats.mending import Copy
 
 IDENT = "ident"  # the reason of the row for what was trimmed
@@ -29,43 +27,20 @@ ONSET_DB = 6  # over the quietest of the pause, so that a soft intro is kept
 
 
 def trim(library: Library, copy: Copy, unwanted: list[Fingerprint], keep_alive: KeepAlive) -> bool:
-    """Returns whether anything was trimmed. What goes gets a row of its own, and stays on tape."""
-    entry, take = copy.entry, copy.take
-    joins, span = mend.joins(entry), {"start": copy.fingerprint.first, "end": copy.fingerprint.last}
-    own = {"start": entry.start_sample, "end": entry.end_sample}
-    columns: dict[str, Any] = {}
-    for side, depth_s in _depths_s(copy.fingerprint, unwanted).items():
-        inwards = 1 if side == "start" else -1
-        sample, edge = _clear_of(
-            library, copy, span[side] + inwards * take.sample(depth_s), inwards
-        )
-        if (join := joins.get(side)) is None:
-            span[side] = own[side] = sample
-            columns[f"{side}_edge"] = edge
-        elif inwards * (join.at - sample) > 0:
-            span[side] = sample
-            added_s = round(inwards * (own[side] - sample) / take.rate, 3)
-            joins[side] = replace(join, reach=sample, edge=edge, added_s=added_s)
-    if (span["start"], span["end"]) == mend.file_span(entry):
+    """Returns whether anything was trimmed. What goes gets a row of its own."""
+    depths_s = _depths_s(copy.fingerprint, unwanted)
+    if not depths_s or is_judged(copy.entry):
         return False
-
-    for name in ("chorus_start_s", "chorus_end_s"):
-        if (time_s := getattr(entry, name)) is not None:
-            columns[name] = round(
-                max(time_s - (own["start"] - entry.start_sample) / take.rate, 0), 2
-            )
-    columns |= takes.place(library, take, own["start"], own["end"])
-    keep_alive()
-    blocks = copy.read(library, span["start"], span["end"])
-    with files.rewritten(library, entry, blocks) as file, files.still(library, entry):
-        files.switch(library, entry, **columns, **file, mend=mend.column(joins))
-        for start, end in ((entry.start_sample, own["start"]), (own["end"], entry.end_sample)):
-            if start < end:
-                frames = (traces.frame_at(take, sample) for sample in (start, end))
-                place = takes.place(library, take, start, end)
-                place |= traces.load(library, take, *frames).diagnostics()
-                log.add(library, **place, status="rejected", reason=IDENT)
-    return True
+    start = end = None
+    if "start" in depths_s:
+        start = _clear_of(library, copy, copy.sample(depths_s["start"]), 1)
+    if "end" in depths_s:
+        end = _clear_of(
+            library, copy, copy.fingerprint.last - copy.take.sample(depths_s["end"]), -1
+        )
+    with changing(library, "trim", by="recorder", keep_alive=keep_alive) as change:
+        move_edges(change, copy.entry, start, end, shed_as=IDENT)
+    return bool(change.entry_ids)
 
 
 def _depths_s(song: Fingerprint, unwanted: list[Fingerprint]) -> dict[str, float]:
@@ -95,8 +70,8 @@ def _belongs(sound: Fingerprint, song: Fingerprint) -> bool:
     return bool(sounds.places(sound, middle, fingerprint.keys(middle, asking=True)))
 
 
-def _clear_of(library: Library, copy: Copy, last_peak: int, inwards: int) -> tuple[int, str]:
-    """The new edge, and its kind: after the pause that follows the sound, if one does."""
+def _clear_of(library: Library, copy: Copy, last_peak: int, inwards: int) -> NewEdge:
+    """The new edge: after the pause that follows the sound, if one does."""
     step = copy.take.sample(STEP_S)
     back, soon, on = (round(time_s / STEP_S) for time_s in LOOK_S)
     back = min(
@@ -112,7 +87,8 @@ def _clear_of(library: Library, copy: Copy, last_peak: int, inwards: int) -> tup
     # The longest near the last peak, since both sounds may have short rests of their own.
     lengths = (ends - begins) * ((ends > back / 2) & (begins < back + soon))
     if not len(lengths) or lengths.max() * STEP_S < PAUSE_S:
-        return last_peak + inwards * copy.take.sample(RING_S), "segue"
+        return NewEdge(last_peak + inwards * copy.take.sample(RING_S), "segue")
     begin = int(begins[lengths.argmax()])
     risen = level_db[begin:] > np.minimum.accumulate(level_db[begin:]) + ONSET_DB
-    return last_peak + inwards * step * (begin - back + max(int(risen.argmax()) - 1, 0)), "clean"
+    steps = begin - back + max(int(risen.argmax()) - 1, 0)
+    return NewEdge(last_peak + inwards * step * steps, "clean")

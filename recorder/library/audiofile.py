@@ -2,6 +2,7 @@
 
 import errno
 import os
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any
 
 import av
 import numpy as np
+import soxr
 
 from recorder.containers import open_container
 from recorder.dsp.units import Pcm
@@ -67,6 +69,26 @@ class AudioWriter:
             raise _os_error(error) from None
 
 
+def write_audio(path: Path, format: str, rate: int, channels: int, blocks: Iterable[Pcm]) -> None:
+    """Write or replace a file, whole or not at all."""
+    part = part_of(path)
+    writer = AudioWriter(part, format, rate, channels)
+    try:
+        for block in blocks:
+            writer.write(block)
+        writer.close()
+        sync(part)
+        part.replace(path)
+    finally:
+        writer.abandon()
+        part.unlink(missing_ok=True)
+
+
+def part_of(path: Path) -> Path:
+    """Where a file is written until it is whole."""
+    return path.with_name(f".{path.name}.part")
+
+
 def read_blocks(
     path: Path, *, format: str | None = None, rate: int | None = None, channels: int | None = None
 ) -> Iterator[Pcm]:
@@ -88,6 +110,16 @@ def read_blocks(
             yield from map(_samples, convert.resample(None))
 
 
+def sound_digest(path: Path) -> str:
+    """Of a file's coded sound alone, so that no change to its tags alters it."""
+    checksum = size = 0
+    with suppress(av.FFmpegError), open_container(f"file:{path}") as container:
+        for stream in container.streams.audio[:1]:
+            for packet in container.demux(stream):
+                checksum, size = zlib.crc32(packet, checksum), size + packet.size
+    return f"{size}-{checksum:08x}"
+
+
 def between(blocks: Iterable[Pcm], start: int, end: int) -> Iterator[Pcm]:
     """The samples from `start` to before `end`."""
     at = 0
@@ -97,6 +129,17 @@ def between(blocks: Iterable[Pcm], start: int, end: int) -> Iterator[Pcm]:
         at += len(block)
         if at >= end:
             return
+
+
+def resampled(blocks: Iterator[Pcm], ratio: float, channels: int) -> Iterator[Pcm]:
+    """With `ratio` samples for each one."""
+    if ratio == 1:
+        yield from blocks
+        return
+    stream = soxr.ResampleStream(1, ratio, channels, dtype="int16")
+    for block in blocks:
+        yield stream.resample_chunk(block)
+    yield stream.resample_chunk(np.empty((0, channels), np.int16), last=True)
 
 
 def sync(path: Path) -> None:

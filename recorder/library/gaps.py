@@ -1,6 +1,8 @@
 """The log's rows for lost sound. A gap lies at a sample of its take, and holds none."""
 
-from recorder.library import log, takes
+from dataclasses import replace
+
+from recorder.library import log, places, takes
 from recorder.library.library import Library
 from recorder.library.takes import Take
 
@@ -9,13 +11,12 @@ def log_gap(library: Library, take: Take, sample: int, cause: str, lost_s: float
     """Log sound lost at `sample`. A gap already there gets its length, and keeps its cause."""
     with library.transaction():
         if gap := gap_at(library, take, sample):
-            log.update(library, gap.id, duration_s=lost_s)
+            log.update(library, gap, replace(gap, duration_s=lost_s))
         else:
             # Dated by the sample before, as the clock is marked afresh where the sound resumes.
             started_at = takes.time_at(library, take, sample - 1) + 1 / take.rate
-            columns = takes.place(library, take, sample, sample)
-            columns |= {"started_at": started_at, "duration_s": lost_s}
-            log.add(library, **columns, status="rejected", reason=log.GAP, detail=cause)
+            gap = places.new_row(library, take, sample, sample, "rejected", log.GAP)
+            log.add(library, replace(gap, started_at=started_at, duration_s=lost_s, detail=cause))
 
 
 def gap_at(library: Library, take: Take, sample: int) -> log.Entry | None:

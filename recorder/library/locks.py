@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
@@ -25,12 +26,21 @@ class Lock:
 
 def try_lock(path: Path, *, shared: bool = False) -> Lock | None:
     """Lock an existing file or folder, unless it is locked already."""
+    with suppress(BlockingIOError):
+        return _lock(path, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | fcntl.LOCK_NB)
+    return None
+
+
+def shared_lock(path: Path) -> Lock:
+    """Waits for whoever has it alone."""
+    return _lock(path, fcntl.LOCK_SH)
+
+
+def _lock(path: Path, operation: int) -> Lock:
     descriptor = os.open(path, os.O_RDONLY)
     try:
-        fcntl.flock(descriptor, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | fcntl.LOCK_NB)
-    except OSError as error:
+        fcntl.flock(descriptor, operation)
+    except BaseException:
         os.close(descriptor)
-        if isinstance(error, BlockingIOError):
-            return None
         raise
     return Lock(descriptor)

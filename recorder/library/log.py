@@ -2,25 +2,38 @@
 
 import heapq
 import json
-import os
 import sqlite3
+import stat
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from contextlib import suppress
+from dataclasses import dataclass, field, fields, replace
 from datetime import UTC, datetime
-from pathlib import Path
-from typing import Any, Literal
+from pathlib import Path, PurePosixPath
+from typing import Any, Literal, Self
 
+from recorder.errors import RecorderError
+from recorder.library import takes
 from recorder.library.library import Library
+from recorder.library.takes import Take
 
 EntryStatus = Literal["kept", "repeat", "rejected"]
-GAP = "gap"  # the reason of a row that stands for lost sound; it holds no samples
+NameAuthor = Literal["person", "tags"]  # in the review page, or with another program
+
+# Reasons that the cutter never gives.
+GAP = "gap"  # lost sound; the row holds no samples
+DELETED = "deleted"  # by a person
+BLOCKED = "blocked"  # a person never wants this sound saved
 
 
-@dataclass(frozen=True, slots=True)
+class NoSuchEntryError(RecorderError):
+    pass
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Entry:
-    """One row. Every field but `path` is a column of the table `entries`."""
+    """One row. Every field but the last two is a column of the table `entries`."""
 
-    id: int
+    id: int = 0  # until it is added
     take_id: int
     station: str
     start_sample: int
@@ -29,38 +42,61 @@ class Entry:
     duration_s: float
     status: EntryStatus
     reason: str
-    detail: str | None  # what caused a gap, or what befell a song
-    partial: bool
-    profile: str | None
-    start_edge: str | None
-    end_edge: str | None
-    confidence: float | None
-    song_id: int | None  # shared by the airings of one song
-    plays: int | None  # how many airings that song has had
-    mend: str | None  # JSON: the ends of the file that other airings gave; see mend.py
-    aired_title: str | None  # what the station called this airing
-    artist: str | None
-    title: str | None
-    file: str | None  # where the song was put, relative to the library
-    bytes: int | None
-    removed: str | None  # why the recorder itself took the file away, such as "quota"
-    starred: bool
-    edited: bool
-    reviewed: bool  # a person accepted or placed its edges
-    chorus_start_s: float | None  # from the start of the song
-    chorus_end_s: float | None
-    voiced_share: float | None
-    f0_hz: float | None  # the median of what is voiced
-    wavelet_min: float | None  # medians over the 2 s blocks
-    wavelet_max: float | None
-    wavelet_label: str | None  # what the wavelet rule calls most of it
-    wavelet_disagreement: float | None  # the share of frames where that rule and the GMM differ
-    path: Path | None  # the song file, if it is there now
+    detail: str | None = None  # what caused a gap, or what befell a song
+    partial: bool = False
+    profile: str | None = None
+    start_edge: str | None = None
+    end_edge: str | None = None
+    confidence: float | None = None  # from 0 to 1, that neither edge needs moving
+    start_confidence: float | None = None  # the same for one edge; none if a person placed it
+    end_confidence: float | None = None
+    recut: bool = False  # an edge is no longer where the cutter first put it
+    song_id: int | None = None  # shared by the airings of one song
+    plays: int | None = None  # how many airings that song has had
+    mend: str | None = None  # JSON: the ends of the file that other airings gave; see mend.py
+    aired_title: str | None = None  # what the station called this airing
+    artist: str | None = None
+    title: str | None = None
+    named_by: NameAuthor | None = None  # see naming/names.py
+    file: str | None = None  # where the song was put, relative to the library
+    bytes: int | None = None
+    digest: str | None = None  # of the sound that was written there; see judged.py
+    tagged: str | None = None  # JSON: the tags that were written there; see tags.py
+    removed: str | None = None  # why the recorder itself took the file away, such as "quota"
+    starred: bool = False
+    reviewed: bool = False  # a person accepted or placed its edges
+    hand_cut: bool = False  # a person cut its file, or chose that copy
+    chorus_start_s: float | None = None  # from the start of the song
+    chorus_end_s: float | None = None
+    voiced_share: float | None = None
+    f0_hz: float | None = None  # the median of what is voiced
+    wavelet_min: float | None = None  # medians over the 2 s blocks
+    wavelet_max: float | None = None
+    wavelet_label: str | None = None  # what the wavelet rule calls most of it
+    wavelet_disagreement: float | None = None  # the share of frames where it and the GMM differ
+    path: Path | None = None  # the song file, if it is there now
+    # When that file was last written and last changed in any way, in nanoseconds.
+    stamp: tuple[int, int] | None = field(default=None, compare=False)
 
     @property
     def missing(self) -> bool:
         """Whether someone moved or deleted the file behind the recorder's back."""
         return self.file is not None and self.path is None
+
+    @property
+    def edited(self) -> bool:
+        """Whether it was cut or named in the review page."""
+        return self.hand_cut or self.named_by == "person"
+
+    @property
+    def format(self) -> str | None:
+        return self.file and PurePosixPath(self.file).suffix[1:]
+
+    def without_file(self, status: EntryStatus, reason: str | None = None) -> Self:
+        """The row of the same airing, as it aired."""
+        partial = self.partial or "cut" in (self.start_edge, self.end_edge)
+        bare = replace(self, file=None, bytes=None, digest=None, tagged=None, mend=None, path=None)
+        return replace(bare, status=status, reason=reason or self.reason, partial=partial)
 
     def as_json(self) -> dict[str, Any]:
         """What `fmrec log --json` prints."""
@@ -74,30 +110,59 @@ class Entry:
         }
 
 
-COLUMNS = tuple(field.name for field in fields(Entry) if field.name != "path")
-_INTERNAL = ("take_id", "start_sample", "end_sample", "file", "bytes")
-PUBLIC_FIELDS = (*(name for name in COLUMNS if name not in _INTERNAL), "path", "missing")
-_FLAGS = tuple(field.name for field in fields(Entry) if field.type is bool)
+COLUMNS = tuple(each.name for each in fields(Entry) if each.name not in ("path", "stamp"))
+# In the order of the CSV's columns, so new ones go last.
+PUBLIC_FIELDS = (
+    *("id", "station", "started_at", "duration_s", "status", "reason", "detail", "partial"),
+    *("profile", "start_edge", "end_edge", "confidence", "song_id", "plays", "mend"),
+    *("aired_title", "artist", "title", "removed", "starred", "edited", "reviewed"),
+    *("chorus_start_s", "chorus_end_s", "voiced_share", "f0_hz", "wavelet_min", "wavelet_max"),
+    *("wavelet_label", "wavelet_disagreement", "path", "missing"),
+    *("start_confidence", "end_confidence"),
+)
+_FLAGS = tuple(each.name for each in fields(Entry) if each.type is bool)
 
 
-def add(library: Library, **columns: Any) -> int:
-    """Insert a row and return its id."""
-    marks = ", ".join("?" * len(columns))
-    sql = f"INSERT INTO entries ({', '.join(_checked(columns))}) VALUES ({marks})"
-    return library.db.execute(sql, tuple(columns.values())).lastrowid or 0
+def add(library: Library, entry: Entry) -> int:
+    """Insert a row and return its id. A song's row comes only through `changes.changing`."""
+    values = [entry.id or None, *(getattr(entry, name) for name in COLUMNS[1:])]
+    sql = f"INSERT INTO entries ({', '.join(COLUMNS)}) VALUES ({', '.join('?' * len(COLUMNS))})"
+    return library.db.execute(sql, values).lastrowid or 0
 
 
-def update(library: Library, entry_id: int, **columns: Any) -> None:
-    changes = ", ".join(f"{name} = ?" for name in _checked(columns))
-    library.db.execute(f"UPDATE entries SET {changes} WHERE id = ?", (*columns.values(), entry_id))
+def update(library: Library, before: Entry, after: Entry) -> None:
+    """Write what differs. A song's row changes only through `changes.changing`."""
+    if names := differences(before, after):
+        sql = f"UPDATE entries SET {', '.join(f'{name} = ?' for name in names)} WHERE id = ?"
+        library.db.execute(sql, [*(getattr(after, name) for name in names), before.id])
+
+
+def remove(library: Library, entry: Entry) -> None:
+    library.db.execute("DELETE FROM entries WHERE id = ?", (entry.id,))
+
+
+def differences(one: Entry, other: Entry) -> list[str]:
+    return [name for name in COLUMNS if getattr(one, name) != getattr(other, name)]
 
 
 def get(library: Library, entry_id: int) -> Entry | None:
     return next(select(library, "WHERE id = ?", [entry_id]), None)
 
 
+def require(library: Library, entry_id: int) -> Entry:
+    if (entry := get(library, entry_id)) is None:
+        raise NoSuchEntryError(f"The log has no entry {entry_id}.")
+    return entry
+
+
+def take_of(library: Library, entry: Entry) -> Take:
+    take = takes.get(library, entry.take_id)
+    assert take  # a foreign key
+    return take
+
+
 def select(library: Library, clauses: str = "", values: Sequence[Any] = ()) -> Iterator[Entry]:
-    """The rows of `SELECT * FROM entries <clauses>`. Pass every value through `values`."""
+    """For this package's queries: `SELECT * FROM entries <clauses>`."""
     for row in library.db.execute(f"SELECT * FROM entries {clauses}", values):
         yield _entry(library, row)
 
@@ -128,23 +193,15 @@ def entries(
     return heapq.merge(*each, key=lambda entry: entry.started_at, reverse=newest_first)
 
 
-def airings(library: Library, entry: Entry) -> list[Entry]:
-    """A row, and the others of its song."""
-    return list(select(library, "WHERE song_id = ? OR id = ?", [entry.song_id, entry.id]))
-
-
 def stations(library: Library) -> list[str]:
     return [name for (name,) in library.db.execute("SELECT DISTINCT station FROM takes ORDER BY 1")]
 
 
 def _entry(library: Library, row: sqlite3.Row) -> Entry:
-    path = library.root / row["file"] if row["file"] else None
-    there = path is not None and os.path.isfile(path)  # noqa: PTH113 (never raises)
     values: dict[str, Any] = dict(row) | {name: bool(row[name]) for name in _FLAGS}
-    return Entry(**values, path=path if there else None)
-
-
-def _checked(columns: dict[str, Any]) -> list[str]:
-    if unknown := columns.keys() - COLUMNS:
-        raise ValueError(f"not columns of the log: {sorted(unknown)}")
-    return list(columns)
+    if row["file"]:
+        with suppress(OSError, ValueError):
+            found = (path := library.root / row["file"]).stat()
+            if stat.S_ISREG(found.st_mode):
+                values |= {"path": path, "stamp": (found.st_mtime_ns, found.st_ctime_ns)}
+    return Entry(**values)

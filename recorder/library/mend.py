@@ -36,3 +36,15 @@ def file_span(entry: Entry) -> tuple[int, int]:
     """The samples that a row's file covers. The first may lie before the take began."""
     reach = {side: join.reach for side, join in joins(entry).items()}
     return reach.get("start", entry.start_sample), reach.get("end", entry.end_sample)
+
+
+def edge(entry: Entry, side: str) -> str | None:
+    """What lies at the start or the end of a row's file."""
+    if join := joins(entry).get(side):
+        return join.edge
+    return entry.start_edge if side == "start" else entry.end_edge
+
+
+def length_s(entry: Entry) -> float:
+    """Of a row's file."""
+    return entry.duration_s + sum(join.added_s for join in joins(entry).values())

@@ -89,7 +89,7 @@ MIGRATIONS = (
         PRIMARY KEY (take_id, sample)
     ) WITHOUT ROWID;
 
-    -- What people did to the log, and how to take it back. See journal.py.
+    -- What people did to the log, and how to take it back. See history.py.
     CREATE TABLE edits (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
         folder TEXT NOT NULL,
@@ -108,12 +108,13 @@ MIGRATIONS = (
     CREATE INDEX changes_by_entry ON changes (entry_id);
 
     -- Names of song files that are being written, so that a crash leaves no stray file.
+    -- Nothing is added from format 3 on.
     CREATE TABLE pending (
         file TEXT PRIMARY KEY COLLATE NOCASE,
         take_id INTEGER REFERENCES takes ON DELETE CASCADE  -- null for the curator's files
     ) WITHOUT ROWID;
 
-    -- Fingerprints of airings, and of sounds that are not wanted. See repeats/fingerprints.py.
+    -- Fingerprints of airings, and of sounds that are not wanted. See fingerprints.py.
     CREATE TABLE prints (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
         kind TEXT NOT NULL,                  -- airing, ident or blocked
@@ -137,7 +138,7 @@ MIGRATIONS = (
         PRIMARY KEY (key, print_id)
     ) WITHOUT ROWID;
 
-    -- Copies of songs that better ones replaced. See replaced.py.
+    -- Copies of songs that better ones replaced. Until format 3.
     CREATE TABLE replaced (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
         entry_id INTEGER NOT NULL,
@@ -156,6 +157,64 @@ MIGRATIONS = (
     );
     """,
     "-- New reels are not FLAC, so an earlier version must refuse the library. Old ones stay.",
+    """
+    ALTER TABLE entries ADD start_confidence REAL;
+    ALTER TABLE entries ADD end_confidence REAL;
+    ALTER TABLE entries ADD digest TEXT;
+    ALTER TABLE entries ADD tagged TEXT;
+
+    -- `edited` stood for a new name and a new cut alike. In doubt it is taken for both.
+    ALTER TABLE entries ADD named_by TEXT;
+    UPDATE entries SET named_by = 'person' WHERE edited AND coalesce(artist, title) IS NOT NULL;
+    ALTER TABLE entries RENAME edited TO hand_cut;
+    UPDATE entries SET hand_cut = 0 WHERE hand_cut AND id IN (
+        SELECT entry_id FROM changes JOIN edits ON edits.id = edit_id
+        WHERE json_type(new, '$.edited') IS NOT NULL GROUP BY entry_id
+        HAVING min(action LIKE '%rename') AND NOT min(json_extract(old, '$.edited')));
+    UPDATE entries SET hand_cut = 1 WHERE 'manual' IN (start_edge, end_edge) OR reason = 'rescued';
+    ALTER TABLE entries ADD recut INTEGER NOT NULL DEFAULT 0;
+    UPDATE entries SET recut = 1 WHERE hand_cut OR reason IN ('trimmed', 'ident');
+
+    -- The recorder's changes are kept like a person's, and the copies that they replaced with them.
+    -- See history.py. `shelved` is now relative to the library.
+    ALTER TABLE edits ADD author TEXT NOT NULL DEFAULT 'person';
+    INSERT INTO edits (folder, action, at, author)
+        SELECT 'replaced-' || id, 'replace', at, 'recorder' FROM replaced;
+    CREATE TABLE row_changes (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        edit_id INTEGER NOT NULL REFERENCES edits ON DELETE CASCADE,
+        entry_id INTEGER NOT NULL,
+        old TEXT NOT NULL,
+        new TEXT NOT NULL,
+        shelved TEXT
+    );
+    INSERT INTO row_changes
+        SELECT replaced.id, edits.id, entry_id,
+            json_set(columns, '$.status', 'kept', '$.reason', 'song', '$.bytes', NULL, '$.file',
+                     'songs/' || substr(file, length('replaced/') + 1, length(file) - 13)),
+            '{}', file
+        FROM replaced JOIN edits ON folder = 'replaced-' || replaced.id;
+    INSERT INTO row_changes
+        SELECT NULL, edit_id, entry_id,
+            CASE WHEN action LIKE '%rename' THEN replace(replace(old,
+                '"edited": true', '"named_by": "person"'), '"edited": false', '"named_by": null')
+            ELSE replace(old, '"edited":', '"hand_cut":') END,
+            CASE WHEN action LIKE '%rename' THEN replace(replace(new,
+                '"edited": true', '"named_by": "person"'), '"edited": false', '"named_by": null')
+            ELSE replace(new, '"edited":', '"hand_cut":') END,
+            'edits/' || folder || '/' || shelved
+        FROM changes JOIN edits ON edits.id = edit_id ORDER BY changes.rowid;
+    UPDATE row_changes SET old = json_set(old, '$.digest', NULL, '$.tagged', NULL)
+        WHERE json_type(old, '$.file') IS NOT NULL;
+    DROP TABLE replaced;
+    DROP TABLE changes;
+    ALTER TABLE row_changes RENAME TO changes;
+    CREATE INDEX changes_by_edit ON changes (edit_id);
+    CREATE INDEX changes_by_entry ON changes (entry_id);
+
+    -- How songs are kept and named; each value is JSON. See rules.py.
+    CREATE TABLE rules (name TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
+    """,
 )
 
 

@@ -3,7 +3,6 @@
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from recorder.library.library import Library
 from recorder.library.locks import Lock, try_lock
@@ -93,12 +92,33 @@ def get(library: Library, take_id: int) -> Take | None:
     return Take(*row) if row else None
 
 
+def of_station(library: Library, station: str) -> list[Take]:
+    sql = f"SELECT {_COLUMNS} FROM takes WHERE station = ? ORDER BY id"
+    return [Take(*row) for row in library.db.execute(sql, (station,))]
+
+
+def of_same_file(library: Library, take: Take) -> list[Take]:
+    """The earlier takes that the same station read from the same recording."""
+    sql = f"SELECT {_COLUMNS} FROM takes WHERE origin = ? AND station = ? AND id != ? ORDER BY id"
+    return [Take(*row) for row in library.db.execute(sql, (take.origin, take.station, take.id))]
+
+
 def unfinished(library: Library) -> dict[Take, int]:
     """Takes that are being recorded or were interrupted, each with its first undecided sample."""
     rows = library.db.execute(
         f"SELECT {_COLUMNS}, decided FROM takes WHERE NOT finished ORDER BY id"
     )
     return {Take(*row[:-1]): row["decided"] for row in rows}
+
+
+def is_finished(library: Library, take_id: int) -> bool:
+    sql = "SELECT 1 FROM takes WHERE id = ? AND finished"
+    return library.db.execute(sql, (take_id,)).fetchone() is not None
+
+
+def decided(library: Library, take: Take) -> int:
+    """The first sample that is not in the log."""
+    return library.db.execute("SELECT decided FROM takes WHERE id = ?", (take.id,)).fetchone()[0]
 
 
 def decide(library: Library, take: Take, sample: int) -> None:
@@ -111,6 +131,11 @@ def mark(library: Library, take: Take, sample: int, at: float) -> None:
     library.db.execute("REPLACE INTO clock VALUES (?, ?, ?)", (take.id, sample, at))
 
 
+def marks(library: Library, take: Take) -> list[tuple[int, float]]:
+    sql = "SELECT sample, at FROM clock WHERE take_id = ? ORDER BY sample"
+    return [(sample, at) for sample, at in library.db.execute(sql, (take.id,))]
+
+
 def time_at(library: Library, take: Take, sample: int) -> float:
     """When a sample was captured, in seconds since the epoch."""
     marked, at = library.db.execute(
@@ -120,17 +145,26 @@ def time_at(library: Library, take: Take, sample: int) -> float:
     return at + (sample - marked) / take.rate
 
 
-def place(library: Library, take: Take, start: int, end: int) -> dict[str, Any]:
-    """The columns of the log that say where and when a range of samples was."""
-    return {
-        "take_id": take.id,
-        "station": take.station,
-        "start_sample": start,
-        "end_sample": end,
-        "started_at": time_at(library, take, start),
-        "duration_s": (end - start) / take.rate,
-    }
+def next_began_at(library: Library, take: Take) -> float | None:
+    """When the station's next live take began, if it has one."""
+    row = library.db.execute(
+        "SELECT at FROM takes JOIN clock ON take_id = id "
+        "WHERE station = ? AND id > ? AND origin IS NULL ORDER BY id, sample LIMIT 1",
+        (take.station, take.id),
+    ).fetchone()
+    return row and row["at"]
 
 
 def add_title(library: Library, take: Take, sample: int, text: str) -> None:
     library.db.execute("REPLACE INTO titles VALUES (?, ?, ?)", (take.id, sample, text))
+
+
+def titles(library: Library, take: Take, start: int, end: int) -> list[tuple[int, str]]:
+    """The sample at which each text came up: the one that was up at `start`, and those to `end`."""
+    rows = library.db.execute(
+        "SELECT sample, text FROM titles WHERE take_id = :take AND sample < :end "
+        "AND sample >= (SELECT coalesce(max(sample), 0) FROM titles "
+        "WHERE take_id = :take AND sample <= :start) ORDER BY sample",
+        {"take": take.id, "start": start, "end": end},
+    )
+    return [(sample, text) for sample, text in rows]

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from recorder.library.library import Library
 from recorder.library.locks import try_lock
@@ -16,13 +16,47 @@ LOCKS = "locks"  # the library's folder
 POLL_S = 0.05
 
 
+class Item(NamedTuple):
+    id: int
+    step: Step
+    entry_id: int
+
+
 def add(library: Library, step: Step, entry_id: int) -> None:
     """Asking again renews the item's id, so work already under way doesn't tick it off."""
     library.db.execute("REPLACE INTO todo (step, entry_id) VALUES (?, ?)", (step, entry_id))
 
 
-def done(library: Library, item: int) -> None:
-    library.db.execute("DELETE FROM todo WHERE id = ?", (item,))
+def following(library: Library, item_id: int, *, new: bool) -> Item | None:
+    """The curator's next item: a row to refresh, or if `new`, also one that was just saved."""
+    row = library.db.execute(
+        "SELECT * FROM todo WHERE id > ? AND (step = 'refresh' OR step = 'new' AND ?) "
+        "ORDER BY id LIMIT 1",
+        (item_id, new),
+    ).fetchone()
+    return row and Item(*row)
+
+
+def ready(library: Library, step: Step) -> list[Item]:
+    """Those of rows that the curator has finished with, oldest first."""
+    rows = library.db.execute(
+        "SELECT * FROM todo WHERE step = ? AND entry_id NOT IN "
+        "(SELECT entry_id FROM todo WHERE step IN ('new', 'refresh')) ORDER BY id",
+        (step,),
+    )
+    return [Item(*row) for row in rows]
+
+
+def done(library: Library, item: Item) -> None:
+    library.db.execute("DELETE FROM todo WHERE id = ?", (item.id,))
+
+
+def drop_needless(library: Library) -> None:
+    """A song that has no file is neither looked up nor announced."""
+    library.db.execute(
+        "DELETE FROM todo WHERE step IN ('look up', 'announce') "
+        "AND NOT EXISTS (SELECT 1 FROM entries WHERE id = entry_id AND file IS NOT NULL)"
+    )
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """What was measured in each 0.5 s frame of a take, stored at a byte a value."""
 
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from recorder.dsp.units import FRAME_S, Floats
 from recorder.frames import CLASSES, MUSIC, SPEECH, SPEECH_OVER_MUSIC
 from recorder.library.library import Library
+from recorder.library.log import Entry
 from recorder.library.takes import Take
 
 STEPS = 5  # values of level and pitch in a frame: one each 0.1 s
@@ -51,21 +52,22 @@ class Trace:
     def table(self) -> Floats:
         return np.hstack(list(vars(self).values()))
 
-    def diagnostics(self) -> dict[str, Any]:
-        """The columns of the log that sum these frames up."""
+    def summed_up_in(self, entry: Entry) -> Entry:
+        """The row, with the diagnostics of these frames."""
         verdict = self.wavelet_music[:, 0]
         label = np.nan_to_num(self.probabilities).argmax(axis=1)
         # The rule knows only two classes, so it isn't judged on noise and silence.
         judged = ~np.isnan(verdict) & np.isin(label, (SPEECH, MUSIC, SPEECH_OVER_MUSIC))
         music = _summary(np.mean, verdict)
-        return {
-            "voiced_share": _summary(np.mean, self.voiced),
-            "f0_hz": _summary(np.median, self.f0_hz),
-            "wavelet_min": _summary(np.median, self.wavelet[:, 0]),
-            "wavelet_max": _summary(np.median, self.wavelet[:, 1]),
-            "wavelet_label": None if music is None else "music" if music >= 0.5 else "speech",
-            "wavelet_disagreement": _summary(np.mean, np.abs(verdict - (label == MUSIC))[judged]),
-        }
+        return replace(
+            entry,
+            voiced_share=_summary(np.mean, self.voiced),
+            f0_hz=_summary(np.median, self.f0_hz),
+            wavelet_min=_summary(np.median, self.wavelet[:, 0]),
+            wavelet_max=_summary(np.median, self.wavelet[:, 1]),
+            wavelet_label=None if music is None else "music" if music >= 0.5 else "speech",
+            wavelet_disagreement=_summary(np.mean, np.abs(verdict - (label == MUSIC))[judged]),
+        )
 
 
 def frame_at(take: Take, sample: int) -> int:

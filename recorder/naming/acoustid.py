@@ -9,7 +9,6 @@ from recorder.library import log, mend
 from recorder.library.audiofile import read_blocks
 from recorder.library.library import Library
 from recorder.naming.titles import Name
-from recorder.repeats import fingerprints
 from recorder.settings.schema import AcoustidSettings
 
 INTERVAL_S = 0.35  # the service allows three requests a second
@@ -25,8 +24,7 @@ def look_up(library: Library, entry: log.Entry, service: AcoustidSettings) -> Na
     if not acoustid.have_chromaprint:
         raise RecorderError("AcoustID needs Chromaprint: install the package libchromaprint1.")
     assert entry.path
-    first, last = mend.file_span(entry)
-    length_s = (last - first) / fingerprints.take_of(library, entry).rate
+    length_s = mend.length_s(entry)
     blocks = (block.tobytes() for block in read_blocks(entry.path, rate=RATE, channels=1))
     try:
         fingerprint = acoustid.fingerprint(RATE, 1, blocks)

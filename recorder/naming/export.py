@@ -6,16 +6,15 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from recorder.errors import RecorderError
-from recorder.library import log, mend, songs
-from recorder.library.audiofile import AudioWriter, read_blocks
+from recorder.library import airings, log, mend, tags
+from recorder.library.audiofile import AudioWriter, part_of, read_blocks
 from recorder.library.library import Library
-from recorder.naming import pattern, playlists, tags
-from recorder.repeats import files, fingerprints
+from recorder.naming import pattern, publishing
 
 
 def plan(
     library: Library,
-    airings: Iterable[log.Entry],
+    played: Iterable[log.Entry],
     name_pattern: str,
     format: str | None,
     *,
@@ -25,15 +24,15 @@ def plan(
     """The copies of the songs that had these airings, each with a name of its own."""
     chosen = {
         copy.id
-        for airing in airings
-        if (copy := playlists.copy_of(library, airing))
+        for airing in played
+        if (copy := airings.copy_of(library, airing))
         and (copy.starred or not starred)
         and search.casefold() in f"{copy.artist or ''} - {copy.title or ''}".casefold()
     }
     # All are numbered, so that a song gets the same name whatever is chosen with it.
     seen: Counter[str] = Counter()
-    for song in list(log.select(library, "WHERE file IS NOT NULL ORDER BY song_id, id")):
-        kind = format or Path(song.file or "").suffix[1:]
+    for song in sorted(airings.all_copies(library), key=lambda song: song.song_id or 0):
+        kind = format or song.format or ""
         stem = pattern.file_name(name_pattern, song, kind).removesuffix(f".{kind}")
         seen[key := stem.casefold()] += 1
         if song.id in chosen:
@@ -43,15 +42,17 @@ def plan(
 def export_song(library: Library, entry: log.Entry, target: Path) -> None:
     """Whole or not at all. The extension gives the format; the song's own is copied as it is."""
     assert entry.path
-    part, format = songs.part_of(target), target.suffix[1:]
+    part, format = part_of(target), target.suffix[1:]
     target.parent.mkdir(parents=True, exist_ok=True)
     try:
         if target.suffix == entry.path.suffix:
             shutil.copyfile(entry.path, part)
         else:
             _convert(library, entry, part, format)
-            measured = fingerprints.of_entry(library, entry.id)
-            tags.write_tags(part, tags.wanted_tags(entry, measured, format))
+            media = tags.open_to_write(part)
+            tags.revise(media, {}, publishing.wanted_tags(library, entry, format))
+            tags.save(media)
+            tags.pass_on(tags.others_work([entry]), part)
         part.replace(target)
     finally:
         part.unlink(missing_ok=True)
@@ -59,7 +60,7 @@ def export_song(library: Library, entry: log.Entry, target: Path) -> None:
 
 def _convert(library: Library, entry: log.Entry, path: Path, format: str) -> None:
     assert entry.path
-    take, count = fingerprints.take_of(library, entry), 0
+    take, count = log.take_of(library, entry), 0
     writer = AudioWriter(path, format, take.rate, take.channels)
     try:
         for block in read_blocks(entry.path, rate=take.rate, channels=take.channels):
@@ -69,5 +70,5 @@ def _convert(library: Library, entry: log.Entry, path: Path, format: str) -> Non
     finally:
         writer.abandon()
     first, last = mend.file_span(entry)
-    if not count or (count < last - first - take.rate and not files.touched(entry)):
+    if not count or (count < last - first - take.rate and entry.path.stat().st_size == entry.bytes):
         raise RecorderError(f"{entry.path} is damaged.")

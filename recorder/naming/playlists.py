@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
-from recorder.library import log, mend, songs
+from recorder.library import airings, log, mend, places
+from recorder.library.audiofile import part_of
 from recorder.library.library import Library
 from recorder.library.names import safe_name
 from recorder.naming import pattern
@@ -19,27 +20,12 @@ def day_of(station: str, at: float) -> Day:
     return station, date.fromtimestamp(at)
 
 
-def copy_of(library: Library, airing: log.Entry) -> log.Entry | None:
-    """The row whose file stands for an airing."""
-    if airing.path or airing.status == "rejected":
-        return airing if airing.path else None
-    clauses = "WHERE song_id = ? AND +file IS NOT NULL ORDER BY id DESC"
-    return next(
-        (row for row in list(log.select(library, clauses, [airing.song_id])) if row.path), None
-    )
-
-
 def update(library: Library, days: Iterable[Day]) -> None:
     for station, day in set(days):
         since, until = (datetime.combine(day + timedelta(n), time()).timestamp() for n in (0, 1))
-        airings = log.select(
-            library,
-            "WHERE started_at >= ? AND started_at < ? AND station = ? AND status != 'rejected' "
-            "ORDER BY +take_id, start_sample",
-            [since, until, station],
-        )
+        played = places.songs_of_period(library, station, since, until)
         path = library.root / PLAYLISTS / safe_name(station) / f"{day}.m3u"
-        if copies := [copy for airing in airings if (copy := copy_of(library, airing))]:
+        if copies := [copy for airing in played if (copy := airings.copy_of(library, airing))]:
             _write(path, copies)
         else:
             path.unlink(missing_ok=True)
@@ -49,11 +35,11 @@ def _write(path: Path, copies: list[log.Entry]) -> None:
     """Extended M3U in UTF-8. Its paths are relative, so the library can be moved or shared."""
     lines = ["#EXTM3U"]
     for copy in copies:
-        length_s = copy.duration_s + sum(join.added_s for join in mend.joins(copy).values())
-        lines.append(f"#EXTINF:{length_s:.0f},{printable(pattern.values(copy)['name'])}")
+        name = printable(pattern.values(copy)["name"])
+        lines.append(f"#EXTINF:{mend.length_s(copy):.0f},{name}")
         lines.append(f"../../{copy.file}")
     text = "\n".join([*lines, ""]).encode()
     if not (path.is_file() and path.read_bytes() == text):
         path.parent.mkdir(parents=True, exist_ok=True)
-        songs.part_of(path).write_bytes(text)
-        songs.part_of(path).replace(path)
+        part_of(path).write_bytes(text)
+        part_of(path).replace(path)

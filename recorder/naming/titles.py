@@ -1,12 +1,10 @@
-"""Which of a station's texts names an airing, and which name a song goes by."""
+"""Which of a station's texts names an airing."""
 
 import re
-from collections import Counter
 from itertools import pairwise
 
-from recorder.library import log, todo
+from recorder.library import log, places, takes
 from recorder.library.library import Library
-from recorder.repeats import fingerprints
 
 Name = tuple[str | None, str | None]  # artist and title
 
@@ -23,64 +21,18 @@ def parse(text: str) -> Name:
     return (artist[0] if artist else None), title or None
 
 
-def read_titles(library: Library, entry: log.Entry) -> None:
-    """Note what the station called this airing. That may show the one before to be misnamed."""
-    before = _neighbours(library, entry, "<")[:1]
-    for airing in (entry, *before):
-        if (text := _aired_title(library, airing)) != airing.aired_title:
-            with library.transaction() as db:
-                log.update(library, airing.id, aired_title=text)
-                if airing.aired_title:
-                    db.execute(
-                        "UPDATE entries SET artist = NULL, title = NULL "
-                        "WHERE song_id = ? AND artist IS ? AND title = ? AND NOT edited",
-                        (airing.song_id, *parse(airing.aired_title)),
-                    )
-                    for copy in log.select(library, "WHERE song_id = ?", [airing.song_id]):
-                        if copy.file or copy.id == airing.id:
-                            todo.add(library, "refresh", copy.id)
+def to_read(library: Library, entry: log.Entry) -> list[log.Entry]:
+    """A new airing, and the one before, which it may show to be misnamed."""
+    return [entry, *places.songs_beside(library, entry, 1, later=False)]
 
 
-def spread(library: Library, entry_id: int, name: Name | None = None) -> None:
-    """Give a song's airings one name: a person's, else the stations' usual one, else this row's.
-
-    `name` stands in for the row's own. An edited row that has a name keeps it.
-    """
-    with library.transaction():
-        if (entry := log.get(library, entry_id)) is None:
-            return
-        airings = list(log.select(library, "WHERE song_id = ? ORDER BY id", [entry.song_id]))
-        given = [(row.artist, row.title) for row in (entry, *airings) if _given(row)]
-        aired = Counter(parse(row.aired_title) for row in airings if row.aired_title)
-        usual = sorted(aired, key=lambda name: (name[0] is None, -aired[name]))
-        artist, title = [*given, *usual, name or (entry.artist, entry.title)][0]
-        for row in airings:
-            if (row.artist, row.title) != (artist, title) and not _given(row):
-                log.update(library, row.id, artist=artist, title=title)
-                if row.file:
-                    todo.add(library, "refresh", row.id)
-
-
-def _given(entry: log.Entry) -> bool:
-    return entry.edited and bool(entry.artist or entry.title)
-
-
-def _aired_title(library: Library, entry: log.Entry) -> str | None:
+def aired_title(library: Library, entry: log.Entry) -> str | None:
     """Text that was up during other songs is a slogan, or is stuck."""
     shown = _shown(library, entry)
     if not shown:
         return None
-    earlier, later = (
-        [
-            _shown(library, other)
-            for other in {
-                row.song_id: row for row in _neighbours(library, entry, way)[::-1]
-            }.values()
-            if other.song_id != entry.song_id
-        ]
-        for way in "<>"
-    )
-    last = _neighbours(library, entry, "<")[:1]
+    earlier, later = (_shown_beside(library, entry, later=way) for way in (False, True))
+    last = places.songs_beside(library, entry, 1, later=False)
     stuck = _shown(library, last[0]) if last and last[0].song_id != entry.song_id else {}
     merits = {}
     for text, seconds in shown.items():
@@ -97,34 +49,27 @@ def _aired_title(library: Library, entry: log.Entry) -> str | None:
 
 def _shown(library: Library, entry: log.Entry) -> dict[str, float]:
     """How long each text was up, well inside the song."""
-    take = fingerprints.take_of(library, entry)
+    take = log.take_of(library, entry)
     slop = take.sample(min(SLOP_S, entry.duration_s / 3))
     start, end = entry.start_sample + slop, entry.end_sample - slop
-    changes = library.db.execute(
-        "SELECT max(sample, :start), text FROM titles WHERE take_id = :take AND sample < :end "
-        "AND sample >= (SELECT coalesce(max(sample), 0) FROM titles "
-        "WHERE take_id = :take AND sample <= :start) ORDER BY sample",
-        {"take": take.id, "start": start, "end": end},
-    ).fetchall()
+    changes = takes.titles(library, take, start, end)
     shown: dict[str, float] = {}
     for (since, text), (until, _) in pairwise([*changes, (end, "")]):
         if text:
-            shown[text] = shown.get(text, 0) + (until - since) / take.rate
+            shown[text] = shown.get(text, 0) + (until - max(since, start)) / take.rate
     return shown
 
 
 def _stale(library: Library, entry: log.Entry, text: str) -> bool:
     """Whether the text was already up well before the song."""
-    take = fingerprints.take_of(library, entry)
+    take = log.take_of(library, entry)
     since, until = (entry.start_sample - take.sample(time_s) for time_s in (600, 2 * SLOP_S))
-    sql = "SELECT 1 FROM titles WHERE take_id = ? AND sample BETWEEN ? AND ? AND text = ?"
-    return bool(library.db.execute(sql, (take.id, since, until, text)).fetchone())
+    changes = takes.titles(library, take, since, until + 1)
+    return any(sample >= since and each == text for sample, each in changes)
 
 
-def _neighbours(library: Library, entry: log.Entry, way: str) -> list[log.Entry]:
-    """The station's songs before ("<") or after (">") this one, nearest first."""
-    clauses = (
-        f"WHERE id {way} ? AND station = ? AND +song_id IS NOT NULL "
-        f"ORDER BY id {'DESC' if way == '<' else 'ASC'} LIMIT ?"
-    )
-    return list(log.select(library, clauses, [entry.id, entry.station, NEIGHBOURS]))
+def _shown_beside(library: Library, entry: log.Entry, *, later: bool) -> list[dict[str, float]]:
+    """`_shown`, for the nearest airing of each other song on one side."""
+    rows = places.songs_beside(library, entry, NEIGHBOURS, later=later)
+    nearest = {row.song_id: row for row in reversed(rows) if row.song_id != entry.song_id}
+    return [_shown(library, row) for row in nearest.values()]

@@ -1,29 +1,24 @@
 """Carries out decisions: cuts a song from the tape, and gives every stretch its row."""
 
 import logging
-import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
-from itertools import groupby
-from typing import Any
+from functools import partial
 
 from recorder.dsp.loudness import Meter
 from recorder.dsp.units import Pcm
-from recorder.editing import undo
-from recorder.idents.trimming import IDENT
-from recorder.library import log, songs, takes, todo, traces
+from recorder.library import airings, log, places, songs, takes, traces
+from recorder.library.changes import changing
 from recorder.library.gaps import gaps_within
 from recorder.library.library import Library
 from recorder.library.takes import Take
-from recorder.naming import playlists
-from recorder.pipeline import curator
+from recorder.pipeline import curator, upkeep
 from recorder.pipeline.listener import Decision
 from recorder.pipeline.stop import Stop
 from recorder.repeats.passages import Measurement
 from recorder.settings.schema import Settings
-from recorder.tape import disk
 from recorder.tape.reels import SoundGoneError, read_tape
 from recorder.words import minutes
 
@@ -48,39 +43,34 @@ class Archive:
             return
         if earlier := self._logged_before(library, take, decision):
             takes.decide(library, take, decision.end)
-            if decision.stretch.kept and earlier.status != "rejected":
-                self.on_song(earlier)
+            for row in earlier:
+                middle = (row.start_sample + row.end_sample) // 2
+                if row.status != "rejected" and decision.start <= middle < decision.end:
+                    self.on_song(row)
         elif decision.stretch.kept:
             self._keep(library, take, decision)
         else:
             self._reject(library, take, decision, decision.stretch.reason)
 
     def _keep(self, library: Library, take: Take, decision: Decision) -> None:
-        started_at = takes.time_at(library, take, decision.start)
-        name = songs.song_name(take.station, started_at, self.settings.format)
+        row = _song_row(library, take, decision)
+        row = replace(row, file=songs.song_name(take.station, row.started_at, self.settings.format))
+        meter, measured = Meter(take.rate, take.channels), {}
+        if decision.passage and not self.stop.pressing:  # the last seconds are for songs
+            measured[take.id, decision.start, decision.end] = Measurement(decision.passage, meter)
+            row = decision.passage.with_chorus(row)
         try:
-            with songs.new_file(library, take, name) as file:
-                meter, heard = Meter(take.rate, take.channels), {}
-                blocks = self._blocks(library, take, decision, meter)
-                size = songs.write_song(library.root / file, take, blocks)
-                columns = _song_columns(library, take, decision)
-                if decision.passage and not self.stop.pressing:  # the last seconds are for songs
-                    heard[take.id, decision.start, decision.end] = Measurement(
-                        decision.passage, meter
-                    )
-                    columns |= decision.passage.chorus_columns()
-                with library.transaction():
-                    entry_id = _add(library, take, decision, file=file, bytes=size, **columns)
-                    log.update(library, entry_id, song_id=entry_id, plays=1)
-                    todo.add(library, "new", entry_id)
+            with changing(library, "save", by="recorder", keep_alive=self.keep_alive) as change:
+                change.write(None, row, self._blocks(library, take, decision, meter))
+                change.along.append(partial(_advance, library, take, decision))
         except SoundGoneError:
             logger.error("A song was lost: its tape was deleted or damaged before it was saved.")
             self._reject(library, take, decision, "tape lost")
             return
         try:
-            self.curate(library, heard)
+            self.curate(library, measured)
         finally:  # the song is saved even if a stop cuts that short
-            self._report(library, entry_id)
+            self._report(library, change.entry_ids[0])
 
     def _report(self, library: Library, entry_id: int) -> None:
         if song := log.get(library, entry_id):
@@ -88,14 +78,14 @@ class Archive:
             if song.status == "rejected":
                 logger.info("Passed over a song (%s): %s", length, song.reason)
                 return
-            copy = playlists.copy_of(library, song)
+            copy = airings.copy_of(library, song)
             logger.info(
                 "%s %s (%s)", "Saved" if song.file else "Heard again", (copy or song).path, length
             )
             self.on_song(song)
 
     def curate(
-        self, library: Library, heard: dict[curator.Place, Measurement] | None = None
+        self, library: Library, measured: dict[curator.Place, Measurement] | None = None
     ) -> None:
         """Know, mend, name and tag what has been saved. What is left waits for the next start."""
 
@@ -105,86 +95,78 @@ class Archive:
                 raise _Postponed
 
         with suppress(_Postponed):
-            curator.settle(library, self.settings, keep_alive, heard)
+            curator.settle(library, self.settings, keep_alive, measured)
 
     def _reject(self, library: Library, take: Take, decision: Decision, reason: str) -> None:
-        _add(library, take, decision, status="rejected", reason=reason)
+        with library.transaction():
+            log.add(library, _row(library, take, decision, "rejected", reason))
+            _advance(library, take, decision)
         start = datetime.fromtimestamp(takes.time_at(library, take, decision.start))
         length = minutes((decision.end - decision.start) / take.rate)
         logger.info("Passed over %s from %s: %s", length, f"{start:%H:%M:%S}", reason)
 
     def tidy(self, library: Library) -> None:
         """Apply the quota, which a new song may have passed."""
-        if (quota_gb := self.settings.disk.quota_gb) is not None:
-            for song in disk.enforce_quota(library, quota_gb * disk.GB):
-                logger.info("Deleted %s to stay within the quota", song.path)
-                todo.add(library, "refresh", song.id)  # its playlists
+        if self.settings.disk.quota_gb is not None:
+            if not upkeep.enforce_quota(library, self.settings):
+                logger.warning("The songs exceed disk.quota_gb, but the rest are yours or new.")
             self.curate(library)
-
-    def forget(self, library: Library) -> None:
-        """Drop the frames of what can no longer be heard, and edits too old to undo."""
-        undo.tidy(library)
-        tape = self.settings.tape
-        disk.drop_traces(library, time.time() - max(tape.keep_hours, tape.margin_days * 24) * 3600)
 
     def _blocks(
         self, library: Library, take: Take, decision: Decision, meter: Meter
     ) -> Iterator[Pcm]:
         """A song's samples. They are metered on the way, which spares reading the tape twice."""
         for block in read_tape(library.root, take, decision.start, decision.end):
-            self.keep_alive()
             if not self.stop.pressing:
                 meter.push(block)
             yield block
 
-    def _logged_before(self, library: Library, take: Take, decision: Decision) -> log.Entry | None:
-        """The same cut of the same file, unless its song has to be written again."""
-        if take.origin is None:
-            return None
-        rows = list(
-            log.select(
-                library,
-                "WHERE take_id IN (SELECT id FROM takes WHERE origin = ? AND station = ?) "
-                "AND start_sample >= ? AND end_sample <= ? ORDER BY take_id, start_sample",
-                [take.origin, take.station, decision.start, decision.end],
-            )
-        )
-        for _, group in groupby(rows, lambda row: row.take_id):
-            parts = list(group)
-            main = [row for row in parts if row.reason != IDENT]  # trimming divides a cut
-            span = (parts[0].start_sample, parts[-1].end_sample)
-            same = len(main) == 1 and span == (decision.start, decision.end)
-            if same and not (decision.stretch.kept and self._lacking(library, main[0])):
-                return main[0]
-        return None
+    def _logged_before(self, library: Library, take: Take, decision: Decision) -> list[log.Entry]:
+        """The rows that an earlier reading of the same file made of this cut, as they now are.
+
+        None if it was cut differently, or if a song among them has to be written again.
+        """
+        for earlier in takes.of_same_file(library, take):
+            rows = places.overlapping(library, earlier, decision.start, decision.end)
+            spans = [(row.start_sample, row.end_sample) for row in rows]
+            same = spans == [(decision.start, decision.end)] or any(row.recut for row in rows)
+            if same and not (
+                decision.stretch.kept and any(self._lacking(library, r) for r in rows)
+            ):
+                return rows
+        return []
 
     def _lacking(self, library: Library, entry: log.Entry) -> bool:
+        if entry.status == "rejected":
+            return not entry.recut and entry.reason not in (log.BLOCKED, log.DELETED)
         if self.settings.keep == "all" and entry.path:
-            return entry.path.suffix != f".{self.settings.format}"
-        return entry.reason != curator.BLOCKED and playlists.copy_of(library, entry) is None
+            return entry.format != self.settings.format and not entry.recut
+        return airings.copy_of(library, entry) is None
 
 
-def _song_columns(library: Library, take: Take, decision: Decision) -> dict[str, Any]:
+def _row(
+    library: Library, take: Take, decision: Decision, status: log.EntryStatus, reason: str
+) -> log.Entry:
+    row = places.new_row(library, take, decision.start, decision.end, status, reason)
+    return decision.trace.summed_up_in(row) if decision.trace else row
+
+
+def _song_row(library: Library, take: Take, decision: Decision) -> log.Entry:
     stretch = decision.stretch
     gaps = gaps_within(library, take.id, decision.start, decision.end)
-    return {
-        "status": "kept",
-        "reason": stretch.reason,
-        "detail": f"{sum(gap.duration_s for gap in gaps):.2f} s lost inside it" if gaps else None,
-        "partial": stretch.partial or bool(gaps),
-        "profile": stretch.profile,
-        "start_edge": stretch.start_edge,
-        "end_edge": stretch.end_edge,
-        "confidence": None if stretch.confidence is None else round(float(stretch.confidence), 3),
-    }
+    return replace(
+        _row(library, take, decision, "kept", stretch.reason),
+        detail=f"{sum(gap.duration_s for gap in gaps):.2f} s lost inside it" if gaps else None,
+        partial=stretch.partial or bool(gaps),
+        profile=stretch.profile,
+        start_edge=stretch.start_edge,
+        end_edge=stretch.end_edge,
+        confidence=None if stretch.confidence is None else round(float(stretch.confidence), 3),
+    )
 
 
-def _add(library: Library, take: Take, decision: Decision, **columns: Any) -> int:
-    """The row, its frames and the take's progress are one commit, so nothing is logged twice."""
-    columns |= takes.place(library, take, decision.start, decision.end)
-    with library.transaction():
-        if decision.trace:
-            traces.store(library, take, traces.frame_at(take, decision.start), decision.trace)
-            columns |= decision.trace.diagnostics()
-        takes.decide(library, take, decision.end)
-        return log.add(library, **columns)
+def _advance(library: Library, take: Take, decision: Decision) -> None:
+    """A row, its frames and the take's progress are one commit, so nothing is logged twice."""
+    if decision.trace:
+        traces.store(library, take, traces.frame_at(take, decision.start), decision.trace)
+    takes.decide(library, take, decision.end)

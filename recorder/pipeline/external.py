@@ -12,8 +12,9 @@ from contextlib import suppress
 
 from recorder.errors import RecorderError
 from recorder.library import log, todo
+from recorder.library.changes import retried
 from recorder.library.library import Library
-from recorder.naming import acoustid, pattern, titles
+from recorder.naming import acoustid, names, pattern
 from recorder.pipeline import curator
 from recorder.programs import signal_program, start_program
 from recorder.settings.schema import Settings
@@ -37,8 +38,8 @@ def run(library: Library, settings: Settings, keep_alive: todo.KeepAlive) -> Non
             if mine and settings.acoustid.key:
                 _look_up(library, settings, keep_alive)
             if mine and settings.after_save:
-                for item, entry_id in _ready(library, "announce", "ASC"):
-                    if (entry := log.get(library, entry_id)) and entry.path:
+                for item in todo.ready(library, "announce"):
+                    if (entry := log.get(library, item.entry_id)) and entry.path:
                         _announce(settings.after_save, entry, keep_alive)
                     todo.done(library, item)
     except Exception:
@@ -46,21 +47,12 @@ def run(library: Library, settings: Settings, keep_alive: todo.KeepAlive) -> Non
         logger.exception("Look-ups and after_save were not finished.")
 
 
-def _ready(library: Library, step: todo.Step, order: str) -> list[tuple[int, int]]:
-    """Not before the curator has given the file its name and tags."""
-    return library.db.execute(
-        "SELECT id, entry_id FROM todo WHERE step = ? AND entry_id NOT IN "
-        f"(SELECT entry_id FROM todo WHERE step IN ('new', 'refresh')) ORDER BY id {order}",
-        (step,),
-    ).fetchall()
-
-
 def _look_up(library: Library, settings: Settings, keep_alive: todo.KeepAlive) -> None:
     asked = 0
-    for item, entry_id in _ready(library, "look up", "DESC"):
+    for item in reversed(todo.ready(library, "look up")):
         keep_alive()
         name = None
-        if (entry := log.get(library, entry_id)) and entry.path and not entry.title:
+        if (entry := log.get(library, item.entry_id)) and entry.path and not entry.title:
             if (asked := asked + 1) > LOOKUPS:
                 break
             try:
@@ -68,10 +60,9 @@ def _look_up(library: Library, settings: Settings, keep_alive: todo.KeepAlive) -
             except RecorderError as error:
                 logger.warning("%s It will be tried again after the next song.", error)
                 break
-        with library.transaction():
-            if name:
-                titles.spread(library, entry_id, name)
-            todo.done(library, item)
+        if name:
+            retried(names.spread)(library, item.entry_id, name)
+        todo.done(library, item)
     curator.settle(library, settings, keep_alive)
 
 

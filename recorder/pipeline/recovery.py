@@ -6,7 +6,7 @@ import time
 from functools import partial
 from pathlib import Path
 
-from recorder.library import log, songs, takes
+from recorder.library import places, takes
 from recorder.library.gaps import gap_at, log_gap
 from recorder.library.library import STORAGE_ERRORS, Library
 from recorder.library.takes import Take
@@ -46,10 +46,8 @@ def _recover(session: Session, take: Take, again: bool, now: float, library: Lib
     if (lock := takes.claim(library, take)) is None:
         return  # a split of the same name is at work
     try:
-        if (decided := takes.unfinished(library).get(take)) is not None:
-            songs.drop_pending(library, take)
-            if not again:
-                _listen_again(session, library, take, decided, now)
+        if (decided := takes.unfinished(library).get(take)) is not None and not again:
+            _listen_again(session, library, take, decided, now)
         takes.finish(library, take, lock)
     except (*STORAGE_ERRORS, Cancelled):
         raise
@@ -61,12 +59,8 @@ def _recover(session: Session, take: Take, again: bool, now: float, library: Lib
 
 
 def _listen_again(session: Session, library: Library, take: Take, start: int, now: float) -> None:
-    before = log.select(
-        library,
-        "WHERE take_id = ? AND end_sample = ? AND end_edge = 'cut'",
-        [take.id, start],
-    )
-    at_edge = start > 0 and not list(before)
+    before = places.overlapping(library, take, start - 1, start)
+    at_edge = start > 0 and not any(row.end_edge == "cut" for row in before)
     analyser = new_analyser(session.settings, session.model, starts_at_edge=at_edge)
     listener = Listener(analyser, take.rate, take.channels, start=start)
     end = start
@@ -83,14 +77,6 @@ def _listen_again(session: Session, library: Library, take: Take, start: int, no
         )
     gap = gap_at(library, take, end)
     if end and take.origin is None and not (gap and gap.duration_s):
-        lost_s = max(_resumed_at(library, take, now) - takes.time_at(library, take, end), 0.0)
+        resumed_at = takes.next_began_at(library, take) or now
+        lost_s = max(resumed_at - takes.time_at(library, take, end), 0.0)
         log_gap(library, take, end, "the recorder was interrupted", lost_s)
-
-
-def _resumed_at(library: Library, take: Take, now: float) -> float:
-    row = library.db.execute(
-        "SELECT at FROM takes JOIN clock ON take_id = id "
-        "WHERE station = ? AND id > ? AND origin IS NULL ORDER BY id, sample LIMIT 1",
-        (take.station, take.id),
-    ).fetchone()
-    return row["at"] if row else now

@@ -8,16 +8,16 @@ from typing import Protocol, Self, TypeVar
 
 from recorder import heap
 from recorder.classify.model import Model
+from recorder.library import disk, rules
 from recorder.library.library import STORAGE_ERRORS, Library, explain
 from recorder.library.locks import Lock
 from recorder.library.log import Entry
-from recorder.pipeline import external
+from recorder.pipeline import external, upkeep
 from recorder.pipeline.analysis import Analyser
 from recorder.pipeline.archive import Archive
 from recorder.pipeline.stop import Stop
 from recorder.pipeline.worker import Cancelled, Worker
 from recorder.settings.schema import Settings
-from recorder.tape import disk
 
 logger = logging.getLogger(__name__)
 
@@ -62,17 +62,14 @@ class Session:
         self.archive = Archive(settings, self.worker.keep_alive, self._saved, stop)
         self.waited_at: float | None = None  # when the disk last held the recording up (monotonic)
         self.locks: list[Lock] = []  # of takes that the worker has yet to finish
-        self._limits = disk.Limits(
-            tape_s=settings.tape.keep_hours * 3600,
-            tape_bytes=settings.tape.max_gb * disk.GB,
-            margin_s=settings.tape.margin_days * 86_400,
-            floor_bytes=disk.floor_bytes(settings.library, settings.disk.min_free_gb),
-        )
+        self._limits = upkeep.limits_of(settings)
         self._unswept_s = 0.0
         self._swept_at = self._forgot_at = float("-inf")
 
     def __enter__(self) -> Self:
+        self.worker.submit(self._set_rules)
         self.worker.submit(self.archive.curate)  # what the last run left
+        self.worker.submit(self.archive.tidy)
         self.worker.submit(lambda _: self._start_external())
         return self
 
@@ -143,6 +140,11 @@ class Session:
             self.pulse()
             time.sleep(PAUSE_S)
 
+    def _set_rules(self, library: Library) -> None:
+        """A recorder that has no settings of its own leaves the library's rules as they are."""
+        if self.settings.configured or rules.stored(library) is None:
+            rules.store(library, self.settings.rules)
+
     def _saved(self, song: Entry) -> None:
         self.watcher.saved(song)
         self._start_external()
@@ -163,10 +165,10 @@ class Session:
         self._unswept_s, self._swept_at = 0.0, time.monotonic()
         problem = None
         try:
-            disk.sweep(self.library, self._limits)
+            upkeep.make_room(self.library, self.settings, self._limits)
         except STORAGE_ERRORS as error:
             problem = f"Can't delete old tape in {self.library.root}: {explain(error)}."
         self.watcher.warn("tape", problem)
         if self._swept_at - self._forgot_at > FORGET_S:
             self._forgot_at = self._swept_at
-            self.worker.submit(self.archive.forget)
+            self.worker.submit(upkeep.forget)

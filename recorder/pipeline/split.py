@@ -12,9 +12,8 @@ from recorder.capture.source import Block, Notice
 from recorder.classify.model import Model
 from recorder.containers import open_container
 from recorder.errors import RecorderError
-from recorder.library import log
+from recorder.library import airings, log
 from recorder.library.library import Library
-from recorder.naming import playlists
 from recorder.pipeline.listener import Decision, Listener
 from recorder.pipeline.record import record
 from recorder.pipeline.recovery import file_origin, recover
@@ -119,7 +118,7 @@ class _Splitter:
         with Library(root, create=False) as library:
             for song in filter(None, (log.get(library, entry_id) for entry_id in self._saved)):
                 start_s, end_s = song.start_sample / self._rate, song.end_sample / self._rate
-                copy = None if song.path else playlists.copy_of(library, song)
+                copy = None if song.path else airings.copy_of(library, song)
                 stored = song.path, copy.path if copy else None
                 self.outcome.cuts.append(
                     Cut(start_s, end_s, song.partial, song.confidence, *stored)

@@ -9,7 +9,6 @@ from recorder.dsp.units import RATE, Floats
 from recorder.dsp.windows import at_rate
 from recorder.library import log, mend
 from recorder.library.library import Library
-from recorder.repeats import matching
 from recorder.repeats.mending import SLACK_S, Copy
 from recorder.tape.reels import SoundGoneError
 
@@ -26,7 +25,7 @@ EDGE_S = 1.5
 def better_end(library: Library, new: Copy, old: Copy, alignment: Alignment, side: str) -> int:
     """1 if the new copy has the better edge on this side, -1 if the old one has, else 0."""
     further_s = _outwards(side) * (alignment.there(new.edge_s(side)) - old.edge_s(side))
-    new_clean, old_clean = (matching.edge(copy.entry, side) == "clean" for copy in (new, old))
+    new_clean, old_clean = (mend.edge(copy.entry, side) == "clean" for copy in (new, old))
     if abs(further_s) <= (CLEAN_TIE_S if new_clean and old_clean else TIE_S):
         return new_clean - old_clean
     if further_s > 0:
@@ -41,7 +40,7 @@ def _only_song(
 
     A cut that left those on is always the longer, so length alone would collect such cuts.
     """
-    mine, theirs = (matching.edge(copy.entry, side) for copy in (longer, shorter))
+    mine, theirs = (mend.edge(copy.entry, side) for copy in (longer, shorter))
     needed = min(SURE, _confidence(library, shorter, side))
     if mine in GUESSED and theirs != "cut" and _confidence(library, longer, side) < needed:
         return False

@@ -7,10 +7,9 @@ import numpy as np
 from recorder.dsp import fingerprint
 from recorder.dsp.fingerprint import Alignment, shared
 from recorder.dsp.peaks import Peaks, between, ranks
-from recorder.library import log, mend
+from recorder.library import fingerprints, log, mend
+from recorder.library.fingerprints import Fingerprint
 from recorder.library.library import Library
-from recorder.repeats import fingerprints
-from recorder.repeats.fingerprints import Fingerprint
 
 LOUD_PER_S = 4  # the peaks that are compared: whatever differs between two songs is among them
 PASSAGE_S = 10
@@ -86,16 +85,10 @@ def same_song(entry: log.Entry, mine: Fingerprint, other: log.Entry, match: Matc
         return False
     overhangs_s = {"start": back.there(0), "end": mine.length_s - back.there(theirs.length_s)}
     return all(
-        abs(mine_s) <= MAX_OVERHANG_S or edge(other if mine_s > 0 else entry, side) in OPEN_EDGES
+        abs(mine_s) <= MAX_OVERHANG_S
+        or mend.edge(other if mine_s > 0 else entry, side) in OPEN_EDGES
         for side, mine_s in overhangs_s.items()
     )
-
-
-def edge(entry: log.Entry, side: str) -> str | None:
-    """What lies at the start or the end of a row's file."""
-    if join := mend.joins(entry).get(side):
-        return join.edge
-    return entry.start_edge if side == "start" else entry.end_edge
 
 
 def find(library: Library, peaks: Peaks) -> list[Found]:

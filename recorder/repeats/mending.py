@@ -5,19 +5,16 @@ from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
-import soxr
 
 from recorder.dsp.fingerprint import Alignment
 from recorder.dsp.splice import cross_fade, find_splice
 from recorder.dsp.units import Floats, Pcm
 from recorder.library import log, mend
-from recorder.library.audiofile import between
+from recorder.library.audiofile import between, resampled
+from recorder.library.fingerprints import Fingerprint
 from recorder.library.gaps import gaps_within
 from recorder.library.library import Library
 from recorder.library.takes import Take
-from recorder.library.todo import KeepAlive
-from recorder.repeats import matching
-from recorder.repeats.fingerprints import Fingerprint
 from recorder.tape import sound
 
 SETTLE_S = 1.0  # after talk, the fader and the station's compressor take this long to come back
@@ -53,7 +50,6 @@ def mend_with(
     donor: Copy,
     alignment: Alignment,
     sides: list[str],
-    keep_alive: KeepAlive,
 ) -> tuple[Iterator[Pcm], dict[str, mend.Join]] | None:
     """The base's sound with the donor's `sides`, and all its joins. None if none can be made."""
     entry = base.entry
@@ -72,13 +68,7 @@ def mend_with(
     start = joins["start"].at if "start" in made else base.fingerprint.first
     end = joins["end"].at if "end" in made else base.fingerprint.last
     head, tail = (made[side][1] if side in made else iter(()) for side in ("start", "end"))
-
-    def blocks() -> Iterator[Pcm]:
-        for block in chain(head, base.read(library, start, end), tail):
-            keep_alive()
-            yield block
-
-    return blocks(), joins
+    return chain(head, base.read(library, start, end), tail), joins
 
 
 def _join(
@@ -98,7 +88,7 @@ def _join(
 
     def lent(first: int, last: int) -> Iterator[Pcm]:
         blocks = donor.read(library, origin, donor.fingerprint.last)
-        return between(_resampled(blocks, ratio, base.take.channels), first, last)
+        return between(resampled(blocks, ratio, base.take.channels), first, last)
 
     ours = _floats(base.read(library, start, end))
     theirs = _floats(lent(skip, skip + end - start + 2 * slack))
@@ -119,7 +109,7 @@ def _join(
         added = reach - base.entry.end_sample
     inherited = mend.joins(donor.entry).get(side)
     giver = inherited.entry_id if inherited else donor.entry.id
-    edge = matching.edge(donor.entry, side)
+    edge = mend.edge(donor.entry, side)
     return mend.Join(giver, reach, inner, edge, round(added / rate, 3)), blocks
 
 
@@ -140,16 +130,6 @@ def _search_span(
     if last_s - first_s < SEARCH_S:
         return None
     return (first_s, first_s + SEARCH_S) if side == "start" else (last_s - SEARCH_S, last_s)
-
-
-def _resampled(blocks: Iterator[Pcm], ratio: float, channels: int) -> Iterator[Pcm]:
-    if ratio == 1:
-        yield from blocks
-        return
-    stream = soxr.ResampleStream(1, ratio, channels, dtype="int16")
-    for block in blocks:
-        yield stream.resample_chunk(block)
-    yield stream.resample_chunk(np.empty((0, channels), np.int16), last=True)
 
 
 def _floats(blocks: Iterable[Pcm]) -> Floats:

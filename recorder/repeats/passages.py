@@ -2,6 +2,8 @@
 
 from collections import deque
 from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +14,7 @@ from recorder.dsp.loudness import Meter
 from recorder.dsp.peaks import PIECE, Peaks
 from recorder.dsp.units import RATE, Floats, Pcm
 from recorder.dsp.windows import Pieces
+from recorder.library.log import Entry
 from recorder.library.takes import Take
 
 AROUND_S = 30  # of the air on each side of a song: where idents are, and intros under talk
@@ -29,14 +32,14 @@ class Passage(NamedTuple):
     treble: Floats
     semitones: Floats
 
-    def chorus_columns(self) -> dict[str, float]:
-        try:
-            found = chorus.structure_of(self.semitones).chorus()
-        except np.linalg.LinAlgError:  # no sound is so odd that its song should be lost for this
-            return {}
-        if found is None:
-            return {}
-        return {"chorus_start_s": round(found.start_s, 2), "chorus_end_s": round(found.end_s, 2)}
+    def with_chorus(self, entry: Entry) -> Entry:
+        """The row of this passage, with its chorus if it has one."""
+        # No sound is so odd that its song should be lost for this.
+        with suppress(np.linalg.LinAlgError):
+            if found := chorus.structure_of(self.semitones).chorus():
+                start_s, end_s = round(found.start_s, 2), round(found.end_s, 2)
+                return replace(entry, chorus_start_s=start_s, chorus_end_s=end_s)
+        return entry
 
 
 class Measurement(NamedTuple):

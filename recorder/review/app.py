@@ -4,6 +4,7 @@ import logging
 import mimetypes
 import sqlite3
 from importlib.metadata import version
+from typing import Any
 
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
@@ -12,15 +13,21 @@ from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp
 
-from recorder.editing.edits import NoSuchEntryError
 from recorder.errors import RecorderError
 from recorder.library.library import explain
+from recorder.library.log import NoSuchEntryError
 from recorder.review import browse, change, listen
+from recorder.review.answers import Failure
 from recorder.review.guard import PAGE, Guard
 from recorder.settings.schema import Settings
 from recorder.tape.reels import SoundGoneError
 
 logger = logging.getLogger(__name__)
+
+FAILURES: dict[int | str, dict[str, Any]] = {
+    "4XX": {"model": Failure, "description": "What is wrong, in a plain sentence"},
+    507: {"model": Failure, "description": "The library's disk is full, or failed"},
+}
 
 
 def create_app(settings: Settings, token: str | None = None) -> ASGIApp:
@@ -34,7 +41,7 @@ def create_app(settings: Settings, token: str | None = None) -> ASGIApp:
     )
     app.state.settings = settings
     for routes in (browse, listen, change):
-        app.include_router(routes.router, prefix="/api")
+        app.include_router(routes.router, prefix="/api", responses=FAILURES)
     app.mount("/page", StaticFiles(directory=PAGE))
     app.get("/", include_in_schema=False)(lambda: FileResponse(PAGE / "index.html"))
     for kind in (RecorderError, RequestValidationError, HTTPException, OSError, sqlite3.Error):

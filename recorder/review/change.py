@@ -9,16 +9,18 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, HTTPException
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
-from recorder.editing import edits, undo
+from recorder.editing import edits, restoring, undo
 from recorder.errors import RecorderError
 from recorder.idents import sounds
-from recorder.library import log, replaced
-from recorder.library.journal import ConflictError, Edit
+from recorder.library import history, log, rules, todo
+from recorder.library.changes import Change, ConflictError
 from recorder.library.library import STORAGE_ERRORS, Library, explain
-from recorder.pipeline import restoring
-from recorder.review.common import Id, Ids, InForce, Json, Opened, Seconds, shown
-from recorder.review.follow_up import follow_up
+from recorder.pipeline import curator
+from recorder.review.answers import Blocked, Edited, Freed, Nothing, Refusal, Restored, shown
+from recorder.review.common import Id, Ids, InForce, Opened, Seconds
 from recorder.settings.schema import Settings
+from recorder.tape import offcuts
+from recorder.tape.sound import on_tape
 from recorder.words import printable
 
 router = APIRouter()
@@ -58,68 +60,70 @@ class Chosen(Body):
 
 
 @router.post("/entries/{entry_id}/cut")
-def cut(library: Opened, settings: InForce, entry_id: Id, edges: Edges) -> Json:
+def cut(library: Opened, settings: InForce, entry_id: Id, edges: Edges) -> Edited:
     """Move a song's edges, and cut its file again."""
     span = _samples(library, entry_id, edges.start_s, edges.end_s)
-    return _done(library, settings, [edits.recut(library, entry_id, *span)])
+    return _done(library, settings, [edits.cut(library, entry_id, *span)])
 
 
 @router.post("/entries/{entry_id}/rescue")
-def rescue(library: Opened, settings: InForce, entry_id: Id, edges: Edges | None = None) -> Json:
+def rescue(library: Opened, settings: InForce, entry_id: Id, edges: Edges | None = None) -> Edited:
     """Save a stretch from the tape as a song."""
     edges = edges or Edges()
     start, end = _samples(library, entry_id, edges.start_s, edges.end_s)
-    return _done(library, settings, [edits.rescue(library, entry_id, start, end, settings.format)])
+    return _done(
+        library, settings, [edits.rescue(library, entry_id, start, end, _format(library, settings))]
+    )
 
 
 @router.post("/entries/{entry_id}/split")
-def split(library: Opened, settings: InForce, entry_id: Id, point: Point) -> Json:
+def split(library: Opened, settings: InForce, entry_id: Id, point: Point) -> Edited:
     """Make two songs of one."""
-    _, take = edits.locate(library, entry_id)
+    take = log.take_of(library, log.require(library, entry_id))
     return _done(library, settings, [edits.split(library, entry_id, take.sample(point.at_s))])
 
 
 @router.post("/entries/{entry_id}/join")
-def join(library: Opened, settings: InForce, entry_id: Id, other: Other) -> Json:
+def join(library: Opened, settings: InForce, entry_id: Id, other: Other) -> Edited:
     """Make one song of two neighbours."""
-    edits.locate(library, entry_id)
     return _done(library, settings, [edits.join(library, entry_id, other.other_id)])
 
 
 @router.post("/entries/{entry_id}/rename")
-def rename(library: Opened, settings: InForce, entry_id: Id, names: Names) -> Json:
+def rename(library: Opened, settings: InForce, entry_id: Id, names: Names) -> Edited:
     """Set the artist, the title or both. An empty one is cleared."""
-    edits.locate(library, entry_id)
     given = {key: getattr(names, key) for key in names.model_fields_set}
     return _done(library, settings, [edits.rename(library, entry_id, **given)])
 
 
 @router.post("/songs/block")
-def block(library: Opened, settings: InForce, chosen: Chosen) -> Json:
+def block(library: Opened, settings: InForce, chosen: Chosen) -> Blocked:
     """Never save these rows' sounds again, and delete those that are songs."""
     blocked = []
 
-    def step(entry_id: int) -> Edit | None:
-        entry, _ = edits.locate(library, entry_id)
+    def step(entry_id: int) -> Change | None:
+        entry = log.require(library, entry_id)
         blocked.append(sounds.block(library, entry_id))
         return edits.delete(library, entry_id) if entry.status == "kept" else None
 
-    return _each(library, settings, step, chosen.ids) | {"sounds": blocked}
+    edited = _each(library, settings, step, chosen.ids)
+    return Blocked(**dict(edited), sounds=list(dict.fromkeys(blocked)))
 
 
 @router.delete("/sounds/{sound_id}")
-def unblock(library: Opened, sound_id: Id) -> Json:
+def unblock(library: Opened, sound_id: Id) -> Nothing:
     """Let a blocked or learnt sound be saved again."""
     sounds.unblock(library, sound_id)
-    return {}
+    return Nothing()
 
 
 @router.post("/copies/{copy_id}/restore")
-def restore_copy(library: Opened, settings: InForce, copy_id: Id) -> Json:
-    """Make a replaced copy the song's own. The present one becomes a replaced copy."""
-    if replaced.get(library, copy_id) is None:
+def restore_copy(library: Opened, settings: InForce, copy_id: Id) -> Restored:
+    """Make a replaced or offered copy the song's own. The present one becomes a replaced copy."""
+    if history.copy(library, copy_id) is None:
         raise HTTPException(404, "That copy is no longer kept.")
-    return {"entry_id": restoring.restore(library, settings, copy_id)}
+    change = restoring.restore(library, copy_id)
+    return Restored(entry_id=change.entry_ids[0], edits=_done(library, settings, [change]).edits)
 
 
 @router.post("/songs/{action}")
@@ -128,60 +132,60 @@ def act(
     settings: InForce,
     action: Literal["star", "unstar", "accept", "unaccept", "delete", "restore"],
     chosen: Chosen,
-) -> Json:
+) -> Edited:
     """Do the same to several songs."""
-    steps: dict[str, Callable[[Library, int], Edit]] = {
+    steps: dict[str, Callable[[Library, int], Change]] = {
         "star": partial(edits.star, starred=True),
         "unstar": partial(edits.star, starred=False),
         "accept": edits.accept,
         "unaccept": partial(edits.accept, reviewed=False),
         "delete": edits.delete,
-        "restore": partial(_restore, format=settings.format),
+        "restore": partial(_restore, format=_format(library, settings)),
     }
-
-    def checked(entry_id: int) -> Edit:
-        edits.locate(library, entry_id)
-        return steps[action](library, entry_id)
-
-    return _each(library, settings, checked, chosen.ids)
+    return _each(library, settings, partial(steps[action], library), chosen.ids)
 
 
 @router.post("/undo")
-def take_back(library: Opened, settings: InForce, chosen: Chosen) -> Json:
+def take_back(library: Opened, settings: InForce, chosen: Chosen) -> Edited:
     """Undo these edits, the latest first."""
     return _each(library, settings, partial(undo.undo, library), sorted(chosen.ids, reverse=True))
 
 
 @router.delete("/edits")
-def forget(library: Opened) -> Json:
-    """Free the space that deleted songs and old cuts take. Nothing done so far can be undone."""
-    freed = undo.shelved_bytes(library)
-    undo.forget(library, math.inf)
-    return {"freed_bytes": freed}
+def forget(library: Opened) -> Freed:
+    """Free the space that deleted songs and old cuts take. No edit made so far can be undone."""
+    freed = sum(size for _, size in history.shelved_files(library, "person"))
+    history.forget(library, math.inf, "person")
+    offcuts.drop_needless(library)
+    return Freed(freed_bytes=freed)
 
 
-def _restore(library: Library, entry_id: int, *, format: str) -> Edit:
+def _restore(library: Library, entry_id: int, *, format: str) -> Change:
     """The very file if it is still kept, or else a new cut from the tape."""
-    entry, _ = edits.locate(library, entry_id)
-    if entry.reason != edits.DELETED:
+    entry = log.require(library, entry_id)
+    if entry.reason != log.DELETED:
         raise RecorderError("That song has not been deleted.")
-    if deletion := undo.last_edit(library, entry_id, "delete"):
+    if deletion := history.last_edit(library, entry_id, "delete"):
         try:
             return undo.undo(library, deletion.id)
         except ConflictError:
-            if not edits.on_tape(library, entry):
+            if not on_tape(library, entry):
                 raise
     return edits.rescue(library, entry_id, None, None, format)
 
 
+def _format(library: Library, settings: Settings) -> str:
+    return (rules.stored(library) or settings.rules).format
+
+
 def _samples(library: Library, entry_id: int, *times_s: float | None) -> list[int | None]:
-    _, take = edits.locate(library, entry_id)
+    take = log.take_of(library, log.require(library, entry_id))
     return [None if time_s is None else take.sample(time_s) for time_s in times_s]
 
 
 def _each(
-    library: Library, settings: Settings, step: Callable[[int], Edit | None], ids: Sequence[int]
-) -> Json:
+    library: Library, settings: Settings, step: Callable[[int], Change | None], ids: Sequence[int]
+) -> Edited:
     """One that fails doesn't stop the rest. If they all fail, so does the request."""
     made, failures = [], {}
     for each in dict.fromkeys(ids):
@@ -191,16 +195,20 @@ def _each(
             failures[each] = error
     if not made:
         raise next(iter(failures.values()))
-    errors = [{"id": each, "error": explain(error)} for each, error in failures.items()]
-    return _done(library, settings, list(filter(None, made))) | {"errors": errors}
+    errors = [Refusal(id=each, error=explain(error)) for each, error in failures.items()]
+    return _done(library, settings, list(filter(None, made)), errors)
 
 
-def _done(library: Library, settings: Settings, made: Sequence[Edit]) -> Json:
-    follow_up(library, settings, made)
-    ids = dict.fromkeys(entry_id for edit in made for entry_id in edit.entry_ids)
+def _done(
+    library: Library, settings: Settings, made: Sequence[Change], errors: Sequence[Refusal] = ()
+) -> Edited:
+    """Fingerprints, tags, file names and playlists follow first. The edits stand even if not."""
+    if todo.following(library, 0, new=False):
+        curator.settle(library, settings, new_songs=False)
+    ids = dict.fromkeys(entry_id for change in made for entry_id in change.entry_ids)
     rows = filter(None, (log.get(library, entry_id) for entry_id in ids))
-    return {
-        "edits": [edit.id for edit in made if edit.id],
-        "entries": [shown(library, row) for row in rows],
-        "errors": [],
-    }
+    return Edited(
+        edits=[change.id for change in made if change.id],
+        entries=[shown(library, row) for row in rows],
+        errors=list(errors),
+    )

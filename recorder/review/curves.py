@@ -11,14 +11,14 @@ from recorder.dsp.units import FRAME_S, FULL_SCALE, Floats
 from recorder.dsp.windows import runs
 from recorder.frames import CLASSES
 from recorder.library import traces
-from recorder.review.common import Json
+from recorder.review.answers import Curves
 from recorder.review.reader import Reader
 
 FLOOR_POWER = 1e-12
 WINDOWS = 5  # of 20 ms in a step; as in the stored frames, the loudest gives its level
 
 
-def frames_json(reader: Reader, start: int, end: int) -> Json:
+def curves(reader: Reader, start: int, end: int) -> Curves:
     take = reader.take
     size = take.rate * FRAME_S
     first, last = int(start // size), math.ceil(end / size)
@@ -31,19 +31,19 @@ def frames_json(reader: Reader, start: int, end: int) -> Json:
     for low, high in runs(np.isnan(level_db)).tolist():
         ends = (round(size * (first + step / traces.STEPS)) for step in (low, high))
         level_db[low:high] = _levels_db(reader, *ends, count=high - low)
-    return {
-        "start_s": first * FRAME_S,
-        "frame_s": FRAME_S,
-        "classes": CLASSES,
-        "probabilities": listed(trace.probabilities, 2),
-        "level_db": listed(level_db, 1),
-        "f0_hz": listed(trace.f0_hz.ravel(), 1),
-        "wavelet_min": listed(trace.wavelet[:, 0], 0),
-        "wavelet_max": listed(trace.wavelet[:, 1], 0),
-        "wavelet_music": listed(trace.wavelet_music[:, 0], 0),
-        "wavelet_thresholds": {"min": wavelet.MUSIC_ABOVE_E_MIN, "max": wavelet.MUSIC_BELOW_E_MAX},
-        "sound": [[a / take.rate, b / take.rate] for a, b in reader.available(start, end)],
-    }
+    return Curves(
+        start_s=first * FRAME_S,
+        frame_s=FRAME_S,
+        classes=list(CLASSES),
+        probabilities=listed(trace.probabilities, 2),
+        level_db=listed(level_db, 1),
+        f0_hz=listed(trace.f0_hz.ravel(), 1),
+        wavelet_min=listed(trace.wavelet[:, 0], 0),
+        wavelet_max=listed(trace.wavelet[:, 1], 0),
+        wavelet_music=listed(trace.wavelet_music[:, 0], 0),
+        wavelet_thresholds={"min": wavelet.MUSIC_ABOVE_E_MIN, "max": wavelet.MUSIC_BELOW_E_MAX},
+        sound=[(a / take.rate, b / take.rate) for a, b in reader.available(start, end)],
+    )
 
 
 def peaks(reader: Reader, start: int, end: int, *, count: int) -> Floats:

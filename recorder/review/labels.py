@@ -10,14 +10,13 @@ import numpy as np
 
 from recorder.dsp.units import FRAME_S
 from recorder.dsp.windows import runs
-from recorder.editing import edits
 from recorder.frames import CLASSES, MUSIC
-from recorder.library import log, mend, songs, traces
+from recorder.library import log, mend, places, songs, traces
 from recorder.library.library import Library
 from recorder.library.takes import Take
 from recorder.review.export import Member, download_name
 from recorder.review.reader import Reader
-from recorder.tape.disk import MARGIN_S
+from recorder.tape.expiry import MARGIN_S
 from recorder.tape.reels import SoundGoneError
 
 SURE = 0.9  # the classifier's word is passed on only where it is this sure,
@@ -31,8 +30,9 @@ def labelled_members(root: Path, ids: Iterable[int]) -> Iterator[Member]:
     with Library(root, create=False) as library, tempfile.TemporaryDirectory() as folder:
         audio, track = Path(folder, "audio.flac"), Path(folder, "labels.txt")
         for entry_id in ids:
-            with suppress(SoundGoneError, edits.NoSuchEntryError):  # the others still serve
-                song, take = edits.locate(library, entry_id)
+            with suppress(SoundGoneError, log.NoSuchEntryError):  # the others still serve
+                song = log.require(library, entry_id)
+                take = log.take_of(library, song)
                 reader = Reader(library, take, song)
                 span = mend.file_span(song) if song.path else (song.start_sample, song.end_sample)
                 start, end = _with_margins(reader, *span)
@@ -58,8 +58,7 @@ def _with_margins(reader: Reader, first: int, last: int) -> tuple[int, int]:
 
 def _around(library: Library, take: Take, start: int, end: int) -> Iterator[Label]:
     """What is known of the air beside a song. The rest goes unlabelled."""
-    clauses = "WHERE take_id = ? AND start_sample < ? AND end_sample > ?"
-    for row in log.select(library, clauses, [take.id, end, start]) if start < end else ():
+    for row in places.overlapping(library, take, start, end) if start < end else ():
         first, last = max(row.start_sample, start), min(row.end_sample, end)
         if row.status == "rejected":
             yield from _classified(library, take, first, last)

@@ -5,16 +5,16 @@ from typing import Annotated, NamedTuple
 from urllib.parse import quote
 
 from fastapi import APIRouter, Depends, Header, HTTPException, Query, Response
-from fastapi.responses import FileResponse, JSONResponse, StreamingResponse
+from fastapi.responses import FileResponse, StreamingResponse
 
-from recorder.editing import edits
 from recorder.errors import RecorderError
-from recorder.library import replaced, takes
+from recorder.library import history, log, search, takes
+from recorder.library.places import LONGEST_SONG_S
 from recorder.review import curves, export, labels
-from recorder.review.common import MAX_IDS, Id, Json, Opened, Seconds
+from recorder.review.answers import Curves, Waveform
+from recorder.review.common import MAX_IDS, Id, Opened, Seconds
 from recorder.review.reader import Reader
 from recorder.review.wav import wav_response
-from recorder.tape.disk import LONGEST_SONG_S
 from recorder.tape.reels import SoundGoneError
 
 router = APIRouter()
@@ -38,7 +38,7 @@ def _excerpt(
         raise HTTPException(404, f"The log has no take {take_id}.")
     if take.sample(end_s) <= take.sample(start_s) or end_s - start_s > 2 * LONGEST_SONG_S:
         raise HTTPException(422, "end_s must be after start_s, by half a day at most.")
-    song = None if entry_id is None else edits.locate(library, entry_id)[0]
+    song = None if entry_id is None else log.require(library, entry_id)
     if song and song.take_id != take_id:
         raise HTTPException(422, f"Entry {entry_id} is not in take {take_id}.")
     return Excerpt(Reader(library, take, song), take.sample(start_s), take.sample(end_s))
@@ -47,12 +47,13 @@ def _excerpt(
 Asked = Annotated[Excerpt, Depends(_excerpt)]
 
 
-@router.get("/entries/{entry_id}/audio")
+@router.get("/entries/{entry_id}/audio", response_class=Response)
 def entry_audio(
     library: Opened, entry_id: Id, wanted: RangeHeader = None, download: bool = False
 ) -> Response:
     """A song's file, or else the row's sound from the tape as WAV."""
-    entry, take = edits.locate(library, entry_id)
+    entry = log.require(library, entry_id)
+    take = log.take_of(library, entry)
     response: Response
     if (path := entry.path) and library.holds(path):
         response = FileResponse(path, media_type=MEDIA.get(path.suffix, "application/octet-stream"))
@@ -66,10 +67,11 @@ def entry_audio(
     return response
 
 
-@router.get("/entries/{entry_id}/chorus")
+@router.get("/entries/{entry_id}/chorus", response_class=Response)
 def chorus(library: Opened, entry_id: Id) -> Response:
     """The chorus as a FLAC clip."""
-    song, take = edits.locate(library, entry_id)
+    song = log.require(library, entry_id)
+    take = log.take_of(library, song)
     if song.chorus_start_s is None or song.chorus_end_s is None:
         raise HTTPException(404, "No chorus was found in that.")
     start = song.start_sample + take.sample(song.chorus_start_s)
@@ -80,46 +82,45 @@ def chorus(library: Opened, entry_id: Id) -> Response:
     )
 
 
-@router.get("/copies/{copy_id}/audio")
+@router.get("/copies/{copy_id}/audio", response_class=Response)
 def copy_audio(library: Opened, copy_id: Id) -> Response:
-    """A copy of a song that a better one replaced."""
-    copy = replaced.get(library, copy_id)
+    """A copy of a song that another replaced, or a better one that is offered."""
+    copy = history.copy(library, copy_id)
     if copy is None or not library.holds(copy.path):
         raise HTTPException(404, "That copy is no longer kept.")
-    return FileResponse(copy.path, media_type=MEDIA.get(f".{copy.format}"))
+    return FileResponse(copy.path, media_type=MEDIA.get(f".{copy.entry.format}"))
 
 
-@router.get("/takes/{take_id}/audio")
+@router.get("/takes/{take_id}/audio", response_class=Response)
 def take_audio(span: Asked, wanted: RangeHeader = None) -> Response:
     """Exactly this part of a take, as WAV."""
     return wav_response(*span, wanted)
 
 
 @router.get("/takes/{take_id}/frames")
-def frames(span: Asked) -> Response:
+def frames(span: Asked) -> Curves:
     """What was measured in this part of a take, and which of it can still be heard."""
-    return JSONResponse(curves.frames_json(*span))
+    return curves.curves(*span)
 
 
 @router.get("/takes/{take_id}/peaks")
-def peaks(span: Asked, count: Annotated[int, Query(ge=1, le=MAX_PEAKS)] = 1000) -> Json:
+def peaks(span: Asked, count: Annotated[int, Query(ge=1, le=MAX_PEAKS)] = 1000) -> Waveform:
     """The waveform of this part of a take."""
-    return {"peaks": curves.listed(curves.peaks(*span, count=count), 4)}
+    return Waveform(peaks=curves.listed(curves.peaks(*span, count=count), 4))
 
 
-@router.get("/songs.zip")
+@router.get("/songs.zip", response_class=Response)
 def songs_zip(library: Opened, ids: Chosen) -> Response:
     """These songs' files."""
     for entry_id in ids:
-        edits.locate(library, entry_id)
+        log.require(library, entry_id)
     return _zip("songs.zip", export.song_members(library.root, dict.fromkeys(ids)))
 
 
-@router.get("/labels.zip")
+@router.get("/labels.zip", response_class=Response)
 def labels_zip(library: Opened, ids: Chosen = []) -> Response:  # noqa: B006 (FastAPI copies it)
     """Reviewed cuts with label tracks, for `fmrec evaluate` and `fmrec train`. By default, all."""
-    rows = library.db.execute("SELECT id FROM entries WHERE status = 'kept' AND reviewed")
-    reviewed = [entry_id for (entry_id,) in rows if not ids or entry_id in ids]
+    reviewed = [each for each in search.ids(library, "reviewed") if not ids or each in ids]
     if not reviewed:
         raise RecorderError("There are no reviewed cuts to export. Accept or correct some first.")
     return _zip("labels.zip", labels.labelled_members(library.root, reviewed))

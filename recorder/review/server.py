@@ -10,8 +10,8 @@ from contextlib import contextmanager
 
 import uvicorn
 
-from recorder.editing import undo
 from recorder.errors import RecorderError
+from recorder.library import history, moves
 from recorder.library.library import STORAGE_ERRORS, Library, explain
 from recorder.review.app import create_app
 from recorder.review.guard import checked_token, is_loopback, stored_token
@@ -73,6 +73,7 @@ def _tidy(settings: Settings) -> None:
     """The recorder does this daily too."""
     with Library(settings.library, create=False) as library:
         try:
-            undo.tidy(library)
+            moves.recover(library)
+            history.forget(library, time.time() - history.KEEP_S)
         except STORAGE_ERRORS as error:
             logger.warning("Can't tidy old edits in %s: %s.", library.root, explain(error))

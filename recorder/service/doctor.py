@@ -15,12 +15,12 @@ from recorder.capture.card.source import CardSource, list_inputs
 from recorder.capture.source import Block, Gap, Notice, Source, Waiting
 from recorder.classify.model import load_model
 from recorder.errors import RecorderError
+from recorder.library import disk
 from recorder.library.stations import StationStatus, read_statuses
 from recorder.service.run import source_of
 from recorder.settings.files import find_file
 from recorder.settings.load import load_settings, load_station
 from recorder.settings.schema import Settings
-from recorder.tape import disk
 
 PATIENCE_S = 20.0  # beyond the listening time, for a source to start
 LOW_DISK_GB = 2.0  # above the floor: a few hours of tape and songs

@@ -22,7 +22,7 @@ from recorder.pipeline.worker import Cancelled
 from recorder.service.notify import Notifier
 from recorder.service.reporter import Reporter
 from recorder.settings.schema import Settings
-from recorder.tape.disk import make_room_for_log
+from recorder.tape.expiry import make_room_for_log
 
 logger = logging.getLogger(__name__)
 

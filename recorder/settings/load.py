@@ -56,7 +56,11 @@ def _read(config: Path | None) -> Document:
 
 def _resolve(document: Document, library: Path | None, flags: dict[str, Any]) -> Settings:
     stations = _stations(document)
-    fixed = {"library": files.library_folder(document, library), "stations": list(stations)}
+    fixed = {
+        "library": files.library_folder(document, library),
+        "stations": list(stations),
+        "configured": os.path.exists(document.path),  # noqa: PTH110 (never raises)
+    }
     layers = [_Layer(files.read_defaults(), _blame_flag), _file_layer(document, (), document.data)]
     _validate(layers, fixed)
     for station in stations.values():

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from recorder.capture.source import MAX_CHANNELS, MAX_RATE, MIN_RATE
+from recorder.library.rules import Rules
 from recorder.segment.profiles import Profile
 from recorder.settings.fields import COMMAND_FIELDS, check_fields
 from recorder.settings.hours import parse_spell
@@ -68,11 +69,13 @@ class TapeSettings(Group):
     keep_hours: Amount
     max_gb: Amount
     margin_days: Amount
+    margin_gb: Amount | None
 
 
 class DiskSettings(Group):
     min_free_gb: Amount | None
     quota_gb: Annotated[Amount, Field(gt=0)] | None  # nobody means "delete every song" by 0
+    undo_gb: Amount
 
 
 class AcoustidSettings(Group):
@@ -104,3 +107,8 @@ class Settings(Group):
     disk: DiskSettings
     profiles: dict[str, Profile]
     stations: list[str]  # the names of all those in the file
+    configured: Annotated[bool, Field(exclude=True)]  # whether there is a settings file
+
+    @property
+    def rules(self) -> Rules:
+        return Rules(self.keep, self.learn_idents, self.name_pattern, self.format)

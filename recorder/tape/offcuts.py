@@ -10,8 +10,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from recorder.dsp.units import Pcm
-from recorder.library.audiofile import AudioWriter, sync
-from recorder.library.takes import OFFCUTS, Take
+from recorder.library import history, places, takes
+from recorder.library.audiofile import sync, write_audio
+from recorder.library.library import Library
+from recorder.library.takes import OFFCUTS, SampleRange, Take
 from recorder.tape.reels import SUFFIX
 
 _NAME = re.compile(rf"(\d+)-(\d+)_of_(\d+)-(\d+){re.escape(SUFFIX)}")
@@ -35,23 +37,29 @@ def offcuts(root: Path, take: Take) -> list[Offcut]:
 
 
 def write_offcut(
-    root: Path, take: Take, span: tuple[int, int], song: tuple[int, int], blocks: Iterable[Pcm]
-) -> Path:
-    """Store the samples of `span` as they are, whole or not at all."""
+    root: Path,
+    take: Take,
+    span: SampleRange,
+    song: SampleRange,
+    blocks: Iterable[Pcm],
+    scratch: Path,
+) -> None:
+    """Store the samples of `span` as they are. They are written to `scratch` until whole."""
+    write_audio(scratch, "flac", take.rate, take.channels, blocks)
     folder = take.folder(root, OFFCUTS)
     folder.mkdir(parents=True, exist_ok=True)
-    path = folder / f"{span[0]}-{span[1]}_of_{song[0]}-{song[1]}{SUFFIX}"
-    part = folder / "part"  # edits take turns, so the next overwrites what a crash left
-    writer = AudioWriter(part, "flac", take.rate, take.channels)
-    try:
-        for block in blocks:
-            writer.write(block)
-        writer.close()
-        sync(part)
-        part.replace(path)
-    finally:
-        writer.abandon()
-        part.unlink(missing_ok=True)
+    scratch.replace(folder / f"{span[0]}-{span[1]}_of_{song[0]}-{song[1]}{SUFFIX}")
     sync(folder)
     sync(folder.parent)
-    return path
+
+
+def drop_needless(library: Library) -> None:
+    """Those of songs that are gone and can't be brought back."""
+    for folder in (library.root / OFFCUTS).glob("[0-9]*"):
+        if folder.name.isdecimal() and (take := takes.get(library, int(folder.name))):
+            for offcut in offcuts(library.root, take):
+                rows = places.overlapping(library, take, offcut.song_start, offcut.song_end)
+                if not any(row.file or history.of_row(library, row.id) for row in rows):
+                    offcut.path.unlink(missing_ok=True)
+            with suppress(OSError):  # it is not empty
+                folder.rmdir()

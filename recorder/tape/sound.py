@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from recorder.dsp.units import Pcm
-from recorder.library import log, mend
+from recorder.library import log, mend, places
 from recorder.library.audiofile import LOSSY, between, read_blocks
 from recorder.library.library import Library
 from recorder.library.takes import Take
@@ -67,6 +67,13 @@ def song_sound(
     )
 
 
+def on_tape(library: Library, entry: log.Entry) -> bool:
+    """Tape goes oldest first, and margins are at the ends, so three reels speak for all."""
+    take, first, last = log.take_of(library, entry), entry.start_sample, entry.end_sample - 1
+    reels = (at // (REEL_S * take.rate) for at in (first, (first + last) // 2, last))
+    return first <= last and all(has_reel(library.root, take, number) for number in reels)
+
+
 def is_exact(library: Library, take: Take, start: int, end: int) -> bool:
     """Whether none of these samples would have to come from a lossy song file."""
     pieces = _pieces(library, take, max(start, 0), end)
@@ -75,11 +82,7 @@ def is_exact(library: Library, take: Take, start: int, end: int) -> bool:
 
 def _pieces(library: Library, take: Take, start: int, end: int) -> list[_Piece]:
     size = REEL_S * take.rate
-    rows = log.select(
-        library,
-        "WHERE take_id = ? AND start_sample < ? AND end_sample > ? AND file IS NOT NULL",
-        [take.id, end, start],
-    )
+    rows = places.overlapping(library, take, start, end)
     songs = [_in_file(row) for row in rows if row.path and library.holds(row.path)]
     cuts = [cut for cut in offcuts(library.root, take) if cut.start < end and cut.end > start]
     pieces: list[_Piece] = []

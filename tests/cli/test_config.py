@@ -11,9 +11,9 @@ def test_the_written_file_changes_nothing_until_a_line_is_uncommented(studio):
     studio.config.unlink()
     studio.invoke("config", "--write")
     text = studio.config.read_text()
-    assert load_settings(studio.config) == load_settings()
+    assert load_settings(studio.config).model_dump() == load_settings().model_dump()
     studio.config.write_text(re.sub(r"#(\w+:)", r"\1", text))
-    assert load_settings(studio.config) == load_settings()
+    assert load_settings(studio.config).model_dump() == load_settings().model_dump()
     studio.config.write_text(re.sub(r"#min_song_s: \d+", "min_song_s: 77", text, count=1))
     assert load_settings(studio.config).profiles["pop"].min_song_s == 77
 

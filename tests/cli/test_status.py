@@ -3,7 +3,10 @@ import time
 
 import pytest
 
+from recorder.editing import edits
+from recorder.library.library import Library
 from recorder.library.stations import StationFile, StationStatus
+from tests.library.shelf import add_song, add_take, noise
 
 
 @pytest.mark.parametrize(
@@ -43,3 +46,14 @@ def test_only_stations_in_the_settings_count_even_if_they_never_ran(studio):
         ("b", "stopped"),
         ("retired", "stopped"),
     ]
+
+
+def test_it_shows_where_the_space_goes(studio):
+    with Library(studio.root) as library:
+        take = add_take(library, noise(300))
+        kept, deleted = (add_song(library, take, start_s, start_s + 140) for start_s in (0, 150))
+        edits.delete(library, deleted.id)
+    [status] = json.loads(studio.invoke("status", "--station", "a", "--json").stdout)
+    space = status["library_bytes"]
+    assert (space["songs"], space["undo"], space["margins"]) == (kept.bytes, deleted.bytes, 0)
+    assert "Space: songs 1 MB, tape 2 MB, margins 0 MB, undo 1 MB" in studio.invoke("status").stdout

@@ -9,6 +9,7 @@ from recorder.editing import edits, undo
 from recorder.errors import RecorderError
 from recorder.library import log, mend, songs, takes
 from recorder.library.library import Library
+from recorder.pipeline import upkeep
 from recorder.tape.offcuts import offcuts
 from tests.library.edited import (
     AIR,
@@ -24,14 +25,14 @@ from tests.library.edited import (
     snapshot,
     stock,
 )
-from tests.library.shelf import add_rejected, add_song, add_take, noise, samples_of
+from tests.library.shelf import add_rejected, add_song, add_take, noise, samples_of, set_columns
 
 FOR_EVER = float("inf")
 
 
 def recut(library, entry_id, start_s=None, end_s=None):
     edges = (None if at_s is None else round(at_s * RATE) for at_s in (start_s, end_s))
-    return edits.recut(library, entry_id, *edges)
+    return edits.cut(library, entry_id, *edges)
 
 
 def test_a_song_takes_from_its_neighbours_and_sheds_a_trimmed_stretch(library):
@@ -96,7 +97,7 @@ def test_a_join_takes_in_what_lies_between(library):
 
 def test_the_chorus_keeps_its_place_in_the_sound(library):
     stock(library)
-    log.update(library, SECOND, chorus_start_s=5, chorus_end_s=15)
+    set_columns(library, SECOND, chorus_start_s=5, chorus_end_s=15)
     recut(library, SECOND, 32)
     assert log.get(library, SECOND).chorus_start_s == 3
     recut(library, SECOND, 40)
@@ -149,7 +150,7 @@ def test_an_edge_moves_out_again_when_tape_and_undo_are_gone(library):
     stock(library)
     lose_tape(library)
     recut(library, FIRST, 14, 20)
-    undo.forget(library, FOR_EVER)
+    upkeep.forget(library, FOR_EVER)
     recut(library, FIRST, 10, 25)
     assert_in_order(library)
 
@@ -158,7 +159,7 @@ def test_a_split_is_joined_without_a_seam_when_tape_and_undo_are_gone(library):
     stock(library)
     lose_tape(library)
     halves = edits.split(library, FIRST, 17 * RATE).entry_ids
-    undo.forget(library, FOR_EVER)
+    upkeep.forget(library, FOR_EVER)
     edits.join(library, *halves)
     assert_in_order(library)
 
@@ -167,19 +168,19 @@ def test_offcuts_go_only_when_their_song_is_past_saving(library):
     take = stock(library)
     recut(library, FIRST, 14)
     edits.delete(library, FIRST)
-    undo.tidy(library)
+    upkeep.forget(library)
     assert offcuts(library.root, take)
-    undo.forget(library, FOR_EVER)
+    upkeep.forget(library, FOR_EVER)
     assert not offcuts(library.root, take)
-    assert undo.shelved_bytes(library) == 0
+    assert not list(library.root.glob("edits/*"))
 
 
 def test_a_lossy_song_is_never_encoded_twice(library):
     song = add_song(library, add_take(library, noise(5, 48_000), 48_000), 0, 5, "opus")
-    edits.recut(library, song.id, 48_000, None)
+    edits.cut(library, song.id, 48_000, None)
     assert log.get(library, song.id).path.suffix == ".opus"
     lose_tape(library)
-    edit = edits.recut(library, song.id, 96_000, None)
+    edit = edits.cut(library, song.id, 96_000, None)
     assert log.get(library, song.id).path.suffix == ".flac"
     undo.undo(library, edit.id)
     assert list((library.root / "songs").rglob("*.*")) == [song.path]
@@ -191,7 +192,7 @@ def test_an_edge_inside_a_mend_shortens_it_and_one_past_the_join_drops_it(librar
     mended = np.concatenate([intro, AIR[32 * RATE : 50 * RATE]])
     songs.write_song(song.path, take, [mended])
     join = mend.Join(FIRST, reach=24 * RATE, at=32 * RATE, edge="clean", added_s=6)
-    log.update(library, SECOND, mend=mend.column({"start": join}))
+    set_columns(library, SECOND, mend=mend.column({"start": join}))
 
     recut(library, SECOND, end_s=49)
     assert np.array_equal(samples_of(song.path)[FADE:-FADE], mended[FADE : -RATE - FADE])
@@ -226,7 +227,7 @@ def test_any_edits_keep_order_and_are_undone_to_the_byte_without_tape(tmp_path_f
             row = rows[pick % len(rows)]
             start, end = row.start_sample + int(one_s * RATE), row.end_sample + int(other_s * RATE)
             action, *arguments = {
-                "c": (edits.recut, start, end),
+                "c": (edits.cut, start, end),
                 "s": (edits.split, (start + end) // 2),
                 "j": (edits.join, rows[(pick + 1) % len(rows)].id),
                 "r": (edits.rescue, start, None, "flac"),

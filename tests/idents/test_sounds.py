@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
+from recorder.editing import edits
 from recorder.errors import RecorderError
 from recorder.idents import sounds
-from recorder.library import log
+from recorder.library import fingerprints, log
 from tests.library import shelf
 from tests.repeats.air import RATE, pause, song
 
@@ -20,7 +21,7 @@ def test_a_sound_beside_three_songs_is_trimmed_from_them_and_from_then_on(radio)
     third = radio.play(after_ident(3))
     behind = radio.play(np.concatenate([song(4), pause(0.3), IDENT]))
     butted = radio.play(after_ident(5, 0))
-    assert [sound.kind for sound in sounds.listed(radio.library)] == ["ident"]
+    assert [sound.kind for sound in fingerprints.unwanted(radio.library)] == ["ident"]
     for row in (first, second, third, behind, butted):
         assert radio[row].duration_s == pytest.approx(40, abs=0.3)
         assert len(shelf.samples_of(radio[row].path)) == round(radio[row].duration_s * RATE)
@@ -47,7 +48,7 @@ def test_a_songs_own_intro_is_no_ident_however_often_it_plays(radio):
     radio.configure(keep="all")
     for _ in range(4):
         radio.play(song(1))
-    assert not sounds.listed(radio.library)
+    assert not fingerprints.unwanted(radio.library)
 
 
 def test_the_setting_turns_learning_off(radio):
@@ -60,8 +61,7 @@ def test_a_blocked_song_is_never_saved_again_until_it_is_unblocked(radio):
     first = radio.play(song(1))
     sound_id = sounds.block(radio.library, first.id)
     assert sounds.block(radio.library, first.id) == sound_id
-    first.path.unlink()
-    radio.edit(first, status="rejected", reason="deleted", file=None)
+    radio.edit(edits.delete, first)
     again, other = radio.play(song(1), speed=1.02, talk=(4, 0)), radio.play(song(2))
     assert (again.status, again.reason, again.path, other.status) == (
         "rejected",
@@ -87,5 +87,5 @@ def test_what_can_not_be_blocked_says_so(radio):
     silence = shelf.add_rejected(radio.library, take, 0, 5)
     with pytest.raises(RecorderError, match="too faint"):
         sounds.block(radio.library, silence.id)
-    with pytest.raises(RecorderError, match="no row 77"):
+    with pytest.raises(RecorderError, match="no entry 77"):
         sounds.block(radio.library, 77)

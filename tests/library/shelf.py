@@ -2,14 +2,26 @@
 
 import resource
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 
-from recorder.library import log, songs, takes
+from recorder.library import log, places, songs, takes
 from recorder.library.audiofile import read_blocks
+from recorder.library.changes import changing
 from recorder.tape.reels import TapeWriter, read_tape
 
 NEW_YEAR = 1_767_225_600.0  # 2026-01-01 00:00 UTC
+BLANK = log.Entry(
+    take_id=1,
+    station="test",
+    start_sample=0,
+    end_sample=0,
+    started_at=NEW_YEAR,
+    duration_s=0,
+    status="kept",
+    reason="song",
+)
 
 
 def noise(seconds, rate=4000, channels=1, seed=0):
@@ -36,22 +48,27 @@ def add_take(library, samples, rate=4000, *, station="test", started_at=NEW_YEAR
 
 
 def add_rejected(library, take, start_s, end_s, reason="talk", **columns):
-    place = takes.place(library, take, take.sample(start_s), take.sample(end_s))
-    return log.get(library, log.add(library, **place | columns, status="rejected", reason=reason))
+    row = places.new_row(
+        library, take, take.sample(start_s), take.sample(end_s), "rejected", reason
+    )
+    return log.get(library, log.add(library, replace(row, **columns)))
 
 
-def add_song(library, take, start_s, end_s, format="flac", **columns):
+def add_song(library, take, start_s, end_s, format="flac", *, new=False, **columns):
+    """Only a `new` one is left for the curator."""
     start, end = take.sample(start_s), take.sample(end_s)
-    place = takes.place(library, take, start, end)
-    name = songs.song_name(take.station, place["started_at"], format)
-    with songs.new_file(library, take, name) as file:
-        size = songs.write_song(
-            library.root / file, take, read_tape(library.root, take, start, end)
-        )
-        columns = {"status": "kept", "reason": "song", "file": file, "bytes": size} | columns
-        entry_id = log.add(library, **place | columns)
-        log.update(library, entry_id, song_id=columns.get("song_id", entry_id))
-    return log.get(library, entry_id)
+    row = places.new_row(library, take, start, end, "kept", "song")
+    row = replace(row, file=songs.song_name(take.station, row.started_at, format), **columns)
+    with changing(library, "save", by="recorder") as change:
+        change.write(None, row, read_tape(library.root, take, start, end))
+    if not new:
+        library.db.execute("DELETE FROM todo WHERE entry_id = ?", change.entry_ids)
+    return log.get(library, change.entry_ids[0])
+
+
+def set_columns(library, entry_id, **columns):
+    row = log.get(library, entry_id)
+    log.update(library, row, replace(row, **columns))
 
 
 def samples_of(path):

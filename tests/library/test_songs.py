@@ -83,16 +83,6 @@ def test_a_failed_rewrite_leaves_the_old_file_whole(library):
     assert song_folder(library) == [song.path]
 
 
-def test_a_file_that_was_written_but_never_logged_is_removed(library):
-    take = add_take(library, noise(3))
-    kept = add_song(library, take, 0, 1)
-    crashed = songs.new_file(library, take, "songs/stray.flac")
-    songs.write_song(library.root / crashed.__enter__(), take, [noise(1)])
-    assert len(song_folder(library)) == 2
-    songs.drop_pending(library, take)
-    assert song_folder(library) == [kept.path]
-
-
 @settings(derandomize=True, deadline=None)
 @given(st.text(st.characters(), max_size=200))
 @example("../../etc/passwd")

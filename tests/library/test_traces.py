@@ -2,7 +2,7 @@ import numpy as np
 
 from recorder.frames import MUSIC, SILENCE, SPEECH
 from recorder.library import traces
-from tests.library.shelf import add_take, noise
+from tests.library.shelf import BLANK, add_take, noise
 
 
 def random_trace(frames):
@@ -36,9 +36,9 @@ def test_disagreement_counts_only_frames_that_both_methods_can_judge():
     trace = random_trace(6)
     trace.probabilities[:] = np.eye(5)[[MUSIC, MUSIC, MUSIC, SPEECH, SILENCE, MUSIC]]
     trace.wavelet_music[:, 0] = [1, 1, 0, 0, 1, np.nan]
-    summary = trace.diagnostics()
-    assert (summary["wavelet_disagreement"], summary["wavelet_label"]) == (0.25, "music")
+    summary = trace.summed_up_in(BLANK)
+    assert (summary.wavelet_disagreement, summary.wavelet_label) == (0.25, "music")
 
 
 def test_no_frames_give_no_figures():
-    assert set(random_trace(0).diagnostics().values()) == {None}
+    assert random_trace(0).summed_up_in(BLANK) == BLANK

@@ -11,9 +11,9 @@ from typer.testing import CliRunner
 
 from recorder.capture.file import read_mono
 from recorder.cli.main import make_app
+from recorder.editing import edits
 from recorder.errors import RecorderError
-from recorder.library import takes
-from recorder.repeats import fingerprints
+from recorder.library import log, takes
 from recorder.settings.load import load_settings
 from recorder.tape.sound import read_sound
 from tests.repeats.air import RATE, song
@@ -38,7 +38,7 @@ def test_every_format_has_its_tags_and_reads_back_in_step(radio, format):
     gain_db = tags.r128_track_gain + 5 if format == "opus" else tags.rg_track_gain
     assert gain_db == pytest.approx(-18 - lufs, abs=0.6 if format == "mp3" else 0.2)
     assert sum(map(len, read_mono(saved.path))) == pytest.approx(20 * RATE, abs=2)
-    take = fingerprints.take_of(radio.library, saved)
+    take = log.take_of(radio.library, saved)
     takes.erase_tape(radio.library, take)
     blocks = read_sound(radio.library, take, saved.start_sample, saved.end_sample)
     assert np.corrcoef(np.concatenate(list(blocks))[:, 0], song(1, 20))[0, 1] > 0.98
@@ -55,15 +55,14 @@ def test_playlists_follow_the_air_and_the_best_copies(radio):
     other = radio.play(song(2))
     best = radio.play(song(1), station="Net FM", titles=[(0, "Ann - One")])
     assert listed("Test FM") == [best.path.resolve(), other.path.resolve()]
-    other.path.unlink()
-    radio.edit(other, status="rejected", reason="deleted", file=None)
+    radio.edit(edits.delete, other)
     assert listed("Test FM") == listed("Net FM") == [best.path.resolve()]
 
 
 def test_export_copies_a_selection_in_another_format_once(radio, tmp_path):
     rows = [radio.play(song(seed, 20), starred=seed == 2) for seed in (1, 2, 3)]
     for row, title in zip(rows, ["Same", "Same", "Other"], strict=True):
-        radio.edit(row, artist="Ann", title=title, edited=True)
+        radio.rename(row, artist="Ann", title=title)
     radio.play(song(3, 20), station="Net FM")
     out = tmp_path / "out"
     assert export(radio, out, "--format", "MP3", "--starred") == [str(out / "Ann - Same (2).mp3")]

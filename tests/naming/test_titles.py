@@ -1,8 +1,9 @@
 import pytest
 from mediafile import MediaFile
 
+from recorder.editing import edits, undo
 from recorder.library import log, takes
-from recorder.naming import titles
+from recorder.naming import names, titles
 from tests.library import shelf
 from tests.repeats.air import song
 
@@ -21,7 +22,8 @@ def named(radio, changes):
         rows.append(
             shelf.add_rejected(radio.library, take, start_s, start_s + 200, song_id=start_s)
         )
-        titles.read_titles(radio.library, rows[-1])
+        for row in titles.to_read(radio.library, rows[-1]):
+            names.note_aired_title(radio.library, row, titles.aired_title(radio.library, row))
     return [log.get(radio.library, row.id).aired_title for row in rows]
 
 
@@ -73,12 +75,13 @@ def test_a_title_learnt_on_one_airing_names_the_song(radio):
 
 
 def test_a_persons_name_wins_and_can_be_taken_back(radio):
-    first = radio.edit(radio.play(song(1)), artist="Me", title="Mine", edited=True)
+    first = radio.play(song(1))
+    renamed = radio.edit(edits.rename, first, artist="Me", title="Mine")
     assert radio.play(song(1)).title == "Mine"
-    first = radio.edit(first, artist=None, title=None, edited=False)
+    first = radio[radio.edit(undo.undo, renamed).entry_ids[0]]
     assert [row.title for row in log.entries(radio.library)] == [None, None]
     assert (MediaFile(first.path).title, first.path.name[:8]) == (None, "Test FM_")
-    radio.edit(first, title="Mine", edited=True)
+    radio.rename(first, title="Mine")
     assert radio.play(song(1), titles=[(0, "Ann - One")]).title == "Mine"
 
 
@@ -86,9 +89,9 @@ def test_any_title_gives_a_safe_unique_name_and_the_tag_keeps_the_text(radio):
     radio.configure(name_pattern="{artist}/{title}")
     title = "<b>AC/DC\\..</b>" + "\ud55c" * 100
     rows = [radio.play(song(seed, 20)) for seed in (1, 2)]
-    rows = [radio.edit(row, artist="../..", title=title, edited=True) for row in rows]
+    rows = [radio.rename(row, artist="../..", title=title) for row in rows]
     for row in rows:
         assert row.path.resolve().parent.parent == radio.library.root.resolve() / "songs"
         assert (MediaFile(row.path).artist, MediaFile(row.path).title) == ("../..", title)
-    assert radio.edit(rows[1], edited=True).path == rows[1].path != rows[0].path
+    assert radio.rename(rows[1], artist="../.. ").path == rows[1].path != rows[0].path
     radio.assert_in_order()

@@ -9,7 +9,8 @@ import pytest
 import soundfile
 
 from recorder.idents import sounds
-from recorder.library import replaced, todo
+from recorder.library import history, moves, todo
+from recorder.library.changes import changing
 from recorder.library.library import Library
 from recorder.pipeline import curator
 from tests import recording
@@ -51,12 +52,13 @@ def test_a_kill_at_any_step_of_a_mend_loses_and_doubles_nothing(radio, tmp_path)
             break
         with Library(root) as library:
             after = Station(library)
+            moves.recover(library)
             assert {bool(row.path) for row in after.kept()} == {True}
             curator.settle(library, radio.settings)
             [kept] = after.kept()
             assert (kept.path.name, kept.plays) == ("Ann - One.flac", 2)
             assert error_db(kept, original) < -35
-            assert [copy.path.read_bytes() for copy in replaced.copies(library, first.id)] == [
+            assert [copy.path.read_bytes() for copy in history.copies(library, first.id)] == [
                 before
             ]
             after.assert_in_order()
@@ -82,8 +84,9 @@ def test_another_process_that_keeps_its_turn_holds_nothing_up(radio, monkeypatch
 
 def test_a_row_that_is_gone_leaves_nothing_in_the_index(radio):
     gone = radio.play(song(1, 20))
-    radio.library.db.execute("DELETE FROM entries")
-    curator.refresh(radio.library, radio.settings, [gone.id])
+    with changing(radio.library, "join", by="person") as change:
+        change.put(gone, None)
+    radio.settle()
     assert not radio.library.db.execute("SELECT * FROM print_keys").fetchall()
     assert not list(radio.library.root.rglob("*.m3u"))
 

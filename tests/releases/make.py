@@ -20,6 +20,8 @@ from recorder.editing import edits
 from recorder.library import log, takes
 from recorder.library.audiofile import read_blocks
 from recorder.library.library import Library
+from recorder.pipeline import curator
+from recorder.settings.load import load_settings
 from recorder.tape.sound import read_sound
 from tests.recording import Studio, blocks, excerpt, music, talk
 
@@ -63,7 +65,8 @@ def fill(folder):
         first, last = log.entries(library, status="kept")
         edits.star(library, first.id, True)
         edits.rename(library, last.id, artist="Muldjord", title="Chaos God 혼돈")
-        edits.recut(library, last.id, last.start_sample + RATE, None)
+        edits.cut(library, last.id, last.start_sample + RATE, None)
+        curator.settle(library, load_settings(studio.config))
 
     shutil.copy(resources.MODELS / "radio.npz", folder / "model.npz")
     soundfile.write(folder / "sample.flac", air[: 25 * RATE], RATE)

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from recorder.editing import undo
-from recorder.library import log
+from recorder.library import history, log
 from recorder.library.library import Library
 from recorder.library.schema import MIGRATIONS
 from tests.recording import FMREC
@@ -52,7 +52,7 @@ def test_its_songs_are_still_known_by_their_sound(stored):
 def test_its_edits_can_still_be_undone(stored):
     with Library(stored / "library") as library:
         [*_, edited] = log.entries(library, status="kept")
-        undo.undo(library, undo.last_edit(library, edited.id).id)
+        undo.undo(library, history.last_edit(library, edited.id).id)
         assert log.get(library, edited.id).duration_s == pytest.approx(edited.duration_s + 1)
 
 

@@ -5,7 +5,8 @@ from functools import cache
 import numpy as np
 import soxr
 
-from recorder.library import log, replaced, takes, todo
+from recorder.editing import edits
+from recorder.library import log, rules, takes
 from recorder.pipeline import curator
 from recorder.settings.load import load_settings
 from tests.library import shelf
@@ -48,6 +49,7 @@ class Station:
 
     def configure(self, **changes):
         self.settings = load_settings(library=self.library.root).model_copy(update=changes)
+        rules.store(self.library, self.settings.rules)
 
     def save(self, sound, *, talk=(0, 0), speed=1, gain=1, hiss=3, rate=RATE, titles=(), **columns):
         """Air `sound` between other talk, with a voice over `talk` seconds of each end.
@@ -73,20 +75,27 @@ class Station:
         start_s, end_s = (5.5 + talk[0]) / speed, (5.5 + len(sound) / RATE - talk[1]) / speed
         edges = {"start_edge": "talk" if head else "clean", "end_edge": "talk" if tail else "clean"}
         entry = shelf.add_song(
-            self.library, take, start_s, end_s, self.settings.format, **edges | columns
+            self.library, take, start_s, end_s, self.settings.format, new=True, **edges | columns
         )
-        todo.add(self.library, "new", entry.id)
         return entry.id
 
     def play(self, sound, **options):
         entry_id = self.save(sound, **options)
-        curator.settle(self.library, self.settings)
+        self.settle()
         return self[entry_id]
 
-    def edit(self, entry, **columns):
-        log.update(self.library, entry.id, **columns)
-        curator.refresh(self.library, self.settings, [entry.id])
-        return self[entry.id]
+    def settle(self):
+        curator.settle(self.library, self.settings)
+
+    def edit(self, action, entry, **options):
+        """As the page does it."""
+        change = action(self.library, entry.id, **options)
+        self.settle()
+        return change
+
+    def rename(self, entry, **name):
+        self.edit(edits.rename, entry, **name)
+        return self[entry]
 
     def __getitem__(self, entry):
         return log.get(self.library, getattr(entry, "id", entry))
@@ -97,13 +106,11 @@ class Station:
     def assert_in_order(self):
         """Nothing is left to do, and the log and the disk agree."""
         db, root = self.library.db, self.library.root
-        assert not db.execute("SELECT * FROM pending").fetchall()
         assert not db.execute("SELECT * FROM todo WHERE step IN ('new', 'refresh')").fetchall()
-        named = db.execute(
-            "SELECT file FROM entries WHERE file IS NOT NULL UNION SELECT file FROM replaced"
-        )
-        there = (path for name in ("songs", replaced.REPLACED) for path in (root / name).rglob("*"))
-        assert {path for path in there if path.is_file()} == {root / file for (file,) in named}
+        named = db.execute("SELECT file FROM entries UNION SELECT shelved FROM changes")
+        there = (path for name in ("songs", "edits") for path in (root / name).rglob("*"))
+        assert {path for path in there if path.is_file()} <= {root / f for (f,) in named if f}
+        assert all(entry.path for entry in self.kept())
         assert all(entry.bytes == entry.path.stat().st_size for entry in self.kept())
 
 

@@ -1,14 +1,16 @@
+import os
 import time
 
 import numpy as np
 import pytest
+import soundfile
 
+from recorder.editing import restoring
 from recorder.errors import RecorderError
-from recorder.library import log, mend, replaced
-from recorder.pipeline import curator, restoring
-from recorder.repeats import files
-from recorder.tape import disk
+from recorder.library import history, mend
+from recorder.pipeline import curator, upkeep
 from tests import programmes
+from tests.library.shelf import set_columns
 from tests.repeats.air import RATE, error_db, pause, song, voice
 
 CUT = {"partial": True, "end_edge": "cut"}
@@ -34,7 +36,7 @@ def test_an_equal_copy_changes_no_file(radio):
     stat = first.path.stat()
     radio.play(song(1), gain=2, hiss=6)
     assert radio[first].path.stat().st_mtime_ns == stat.st_mtime_ns
-    assert not replaced.copies(radio.library, first.song_id)
+    assert not history.copies(radio.library, first.song_id)
 
 
 def test_a_jingle_left_on_one_airing_does_not_make_it_the_better(radio):
@@ -96,17 +98,19 @@ def test_an_early_fade_is_not_taken_for_the_true_end(radio):
     assert radio.kept() == [whole]
 
 
-@pytest.mark.parametrize("how", ["starred", "edited", "by another program"])
+@pytest.mark.parametrize("how", ["starred", "reviewed", "hand_cut", "by another program"])
 def test_a_persons_copy_is_never_replaced(radio, how):
     first = radio.play(song(1), talk=(5, 5))
     if how == "by another program":
-        first.path.write_bytes(first.path.read_bytes() + b"TAG")
+        samples, stat = soundfile.read(first.path, dtype="int16")[0], first.path.stat()
+        soundfile.write(first.path, samples // 2, RATE)
+        os.utime(first.path, ns=(stat.st_atime_ns, stat.st_mtime_ns))
     else:
-        log.update(radio.library, first.id, **{how: True})
+        set_columns(radio.library, first.id, **{how: True})
     before = first.path.read_bytes()
     better = radio.play(song(1))
     assert ([row.id for row in radio.kept()], first.path.read_bytes()) == ([first.id], before)
-    assert [copy.entry_id for copy in replaced.copies(radio.library, first.song_id)] == [better.id]
+    assert [copy.entry.id for copy in history.copies(radio.library, first.song_id)] == [better.id]
 
 
 def test_a_star_given_in_the_middle_of_a_mend_is_obeyed(radio):
@@ -115,8 +119,8 @@ def test_a_star_given_in_the_middle_of_a_mend_is_obeyed(radio):
     radio.save(song(1), talk=(0, 5))
 
     def star_once_writing():
-        if list(first.path.parent.glob(".*.part")):
-            log.update(radio.library, first.id, starred=True)
+        if list(radio.library.root.glob("edits/*/.*.part")):
+            set_columns(radio.library, first.id, starred=True)
 
     curator.settle(radio.library, radio.settings, star_once_writing)
     assert radio[first].starred
@@ -144,28 +148,29 @@ def test_a_replaced_copy_can_be_restored_and_then_stays(radio, talk):
     first = radio.play(song(1), talk=(5, 0))
     before = first.path.read_bytes()
     radio.play(song(1), talk=talk)
-    [copy] = replaced.copies(radio.library, first.song_id)
-    assert restoring.restore(radio.library, radio.settings, copy.id) == first.id
-    [shelved] = replaced.copies(radio.library, first.song_id)
-    assert shelved.duration_s == pytest.approx(40)
+    [copy] = history.copies(radio.library, first.song_id)
+    assert radio.edit(restoring.restore, copy).entry_ids[0] == first.id
+    [shelved] = history.copies(radio.library, first.song_id)
+    assert mend.length_s(shelved.entry) == pytest.approx(40)
     radio.play(song(1))
     [kept] = radio.kept()
     assert (kept.path, kept.path.read_bytes(), mend.joins(kept)) == (first.path, before, {})
     radio.assert_in_order()
 
 
-@pytest.mark.parametrize("why", ["age", "a full disk"])
+@pytest.mark.parametrize("why", ["age", "min_free_gb", "undo_gb"])
 def test_replaced_copies_go_after_two_weeks_or_before_recording_has_to_wait(radio, why):
     first = radio.play(song(1), talk=(5, 0))
     radio.play(song(1))
-    replaced.expire(radio.library, time.time() + 13.9 * 86_400)
-    [copy] = replaced.copies(radio.library, first.song_id)
+    upkeep.forget(radio.library)
+    upkeep.make_room(radio.library, radio.settings, upkeep.limits_of(radio.settings))
+    [copy] = history.copies(radio.library, first.song_id)
     if why == "age":
-        replaced.expire(radio.library, time.time() + 14.1 * 86_400)
-        files.sweep(radio.library)
+        upkeep.forget(radio.library, time.time())
     else:
-        disk.sweep(radio.library, disk.Limits(1e9, 1e12, 1e9, floor_bytes=1e18))
+        radio.configure(disk=radio.settings.disk.model_copy(update={why: 1e9 * (why != "undo_gb")}))
+        upkeep.make_room(radio.library, radio.settings, upkeep.limits_of(radio.settings))
     assert not copy.path.exists()
     assert radio.kept()[0].path
     with pytest.raises(RecorderError, match="no longer kept"):
-        restoring.restore(radio.library, radio.settings, copy.id)
+        restoring.restore(radio.library, copy.id)

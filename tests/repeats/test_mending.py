@@ -3,8 +3,7 @@ import pytest
 
 from recorder.cli.log import print_table
 from recorder.dsp.splice import find_splice
-from recorder.library import mend, takes
-from recorder.repeats import fingerprints
+from recorder.library import log, mend, takes
 from recorder.tape.sound import read_sound
 from tests import programmes
 from tests.library.shelf import samples_of
@@ -12,7 +11,7 @@ from tests.repeats.air import RATE, error_db, song, voice
 
 
 def erase_tape(radio, entry):
-    takes.erase_tape(radio.library, fingerprints.take_of(radio.library, entry))
+    takes.erase_tape(radio.library, log.take_of(radio.library, entry))
 
 
 @pytest.mark.parametrize("order", [1, -1])
@@ -66,7 +65,7 @@ def test_a_mended_row_still_reads_as_its_own_airing(radio):
     first = radio.play(song(1), talk=(6, 0))
     radio.play(song(1), talk=(0, 6))
     erase_tape(radio, first)
-    take = fingerprints.take_of(radio.library, first)
+    take = log.take_of(radio.library, first)
     blocks = read_sound(radio.library, take, first.start_sample, first.end_sample)
     assert radio[first].mend
     assert np.corrcoef(np.concatenate(list(blocks))[:, 0], song(1)[6 * RATE :])[0, 1] > 0.999

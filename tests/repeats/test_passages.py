@@ -3,6 +3,7 @@ import pytest
 
 from recorder.dsp.peaks import between, clarity_db
 from recorder.repeats.passages import AROUND_S, PassageBuffer
+from tests.library.shelf import BLANK
 from tests.repeats.air import RATE, song, voice
 
 START_S, LENGTH_S = 101.3, 60
@@ -29,7 +30,7 @@ def test_a_song_heard_amid_the_air_is_as_it_is_alone(parts):
     apart = abs(between(alone.peaks, 1, LENGTH_S - 1)[:, None, :2] - amid.peaks[:, :2])
     assert np.mean(((apart[..., 0] < 0.02) & (apart[..., 1] < 0.2)).any(axis=1)) > 0.8
     assert clarity_db(amid.treble, 15, 45) == pytest.approx(clarity_db(alone.treble, 15, 45), abs=1)
-    amid_s, alone_s = (each.chorus_columns()["chorus_start_s"] for each in (amid, alone))
+    amid_s, alone_s = (each.with_chorus(BLANK).chorus_start_s for each in (amid, alone))
     assert min(amid_s, alone_s) > 20
     assert amid_s % 20 == pytest.approx(alone_s % 20, abs=1)  # the two choruses are the same
     assert (alone.before_s, alone.after_s) == (0, 0)

@@ -1,12 +1,12 @@
 from contextlib import ExitStack
 
-import httpx
 import pytest
 
 from recorder.library.library import Library
 from recorder.review.server import listen, serving
 from recorder.settings.load import load_settings
 from tests.library.edited import stock
+from tests.review.client import connected
 
 
 @pytest.fixture
@@ -34,7 +34,5 @@ def take(library):
 
 @pytest.fixture
 def api(serve):
-    with httpx.Client(
-        base_url=serve() + "api/", trust_env=False, verify=False, timeout=60
-    ) as client:
-        yield client
+    with connected(serve()) as page:
+        yield page.client

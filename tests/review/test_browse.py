@@ -4,7 +4,7 @@ import time
 from recorder.library import log, takes
 from recorder.library.stations import StationFile
 from tests.library.edited import FIRST, JINGLE, SECOND, lose_tape
-from tests.library.shelf import NEW_YEAR
+from tests.library.shelf import NEW_YEAR, set_columns
 
 
 def found(api, **params):
@@ -33,7 +33,7 @@ def test_songs_are_sorted_filtered_and_paged(api, library, take):
     assert found(api) == [SECOND, FIRST]
     assert found(api, sort="title") == found(api, sort="oldest") == [FIRST, SECOND]
     assert found(api, sort="doubtful") == [SECOND, FIRST]
-    log.update(library, SECOND, reviewed=True)
+    set_columns(library, SECOND, reviewed=True)
     assert found(api, sort="doubtful") == [FIRST, SECOND]
     assert found(api, show="unreviewed") == found(api, until=NEW_YEAR + 20) == [FIRST]
     assert found(api, station="other") == []
@@ -42,7 +42,7 @@ def test_songs_are_sorted_filtered_and_paged(api, library, take):
 
 
 def test_search_ignores_case_and_accents_and_has_no_wildcards(api, library, take):
-    log.update(library, SECOND, artist="Café Звук", title="[Live] 100% 새벽?")
+    set_columns(library, SECOND, artist="Café Звук", title="[Live] 100% 새벽?")
     for words in ("cafe", "CAFÉ звук", "[live]", "100%", "새벽? caf", "?"):
         assert found(api, q=words) == [SECOND], words
     for words in ("*", "c_f", "cafe first", "' OR 1 --"):

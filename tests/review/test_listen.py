@@ -10,7 +10,7 @@ from recorder.frames import CLASSES, MUSIC, SPEECH
 from recorder.lab.material import find_recordings, read_clips
 from recorder.library import log, traces
 from tests.library.edited import AIR, FADE, FIRST, JINGLE, RATE, SECOND, lose_tape
-from tests.library.shelf import add_take, noise
+from tests.library.shelf import add_take, noise, set_columns
 
 
 def decoded(data):
@@ -61,7 +61,7 @@ def test_peaks_and_frames_say_where_the_sound_is_gone(api, library, take):
 
 
 def test_the_chorus_is_a_clip_with_a_safe_name(api, library, take):
-    log.update(library, FIRST, title='../"새벽"', chorus_start_s=2, chorus_end_s=7)
+    set_columns(library, FIRST, title='../"새벽"', chorus_start_s=2, chorus_end_s=7)
     answer = api.get(f"entries/{FIRST}/chorus")
     expected = AIR[12 * RATE : 17 * RATE]
     assert np.array_equal(decoded(answer.content)[FADE:-FADE], expected[FADE:-FADE])
@@ -71,7 +71,7 @@ def test_the_chorus_is_a_clip_with_a_safe_name(api, library, take):
 
 
 def test_songs_of_one_name_are_all_downloaded(api, library, take):
-    log.update(library, SECOND, title="first")
+    set_columns(library, SECOND, title="first")
     archive = zipfile.ZipFile(io.BytesIO(api.get(f"songs.zip?id={FIRST}&id={SECOND}").content))
     assert archive.namelist() == ["First.flac", f"first_{SECOND}.flac"]
     assert archive.read("First.flac") == log.get(library, FIRST).path.read_bytes()
@@ -80,7 +80,7 @@ def test_songs_of_one_name_are_all_downloaded(api, library, take):
 def test_reviewed_cuts_export_with_only_the_labels_that_are_known(api, library, take, tmp_path):
     assert api.get("labels.zip").status_code == 409
     classify(library, take, [SPEECH] * 16 + [MUSIC] * 104)
-    edits.recut(library, FIRST, 12 * RATE, None)
+    edits.cut(library, FIRST, 12 * RATE, None)
     zipfile.ZipFile(io.BytesIO(api.get("labels.zip").content)).extractall(tmp_path / "export")
     (recording,), unlabelled = find_recordings([tmp_path / "export"])
     assert recording.labels == [(0, 8, "speech"), (12, 25, "song")]
@@ -95,7 +95,7 @@ def test_no_route_reads_a_file_outside_the_library(api, library, take, tmp_path)
     song = log.get(library, FIRST)
     outside = song.path.rename(tmp_path / "private.flac")
     song.path.symlink_to(outside)
-    log.update(library, SECOND, file="../private.flac")
+    set_columns(library, SECOND, file="../private.flac")
     lose_tape(library)
     for entry_id in (FIRST, SECOND):
         assert api.get(f"entries/{entry_id}/audio").status_code == 410

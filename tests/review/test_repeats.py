@@ -38,7 +38,7 @@ def test_a_song_lists_its_plays_and_a_replaced_copy_can_be_restored(api, library
     ]
     (copy,) = song["copies"]
     assert api.get(f"copies/{copy['id']}/audio").content.startswith(b"fLaC")
-    assert api.post(f"copies/{copy['id']}/restore").json() == {"entry_id": worse.id}
+    assert api.post(f"copies/{copy['id']}/restore").json()["entry_id"] == worse.id
     assert [row["id"] for row in api.get("songs").json()["songs"]] == [worse.id]
     assert api.post(f"copies/{copy['id']}/restore").status_code == 404
 

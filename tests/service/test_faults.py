@@ -11,12 +11,11 @@ import pytest
 
 from recorder.capture.source import Tick
 from recorder.frames import MUSIC
-from recorder.library import songs, stations
+from recorder.library import disk, songs, stations
 from recorder.library.library import Library
 from recorder.pipeline import stop as stop_module
 from recorder.pipeline import worker
 from recorder.pipeline.stop import Stop
-from recorder.tape import disk
 from tests.library.shelf import add_song, add_take, noise
 from tests.recording import RATE, assert_holds, assert_near, blocks, programme, spans, talk
 from tests.rigs import NotifySocket, wait_for
@@ -95,6 +94,16 @@ def test_the_quota_is_applied_as_songs_are_saved(studio):
     studio.record(*blocks(np.concatenate([programme(), programme()])))
     assert [song.removed for song in studio.songs()] == ["quota", None]
     studio.assert_in_order()
+
+
+def test_the_quota_makes_room_on_a_full_disk(studio, background, monkeypatch):
+    with Library(studio.root) as library:
+        take = add_take(library, noise(30), station="old")
+        old = [add_song(library, take, 10 * n, 10 * n + 10) for n in range(3)]
+    studio.configure(disk={"quota_gb": 2.5 * old[0].bytes / disk.GB})
+    monkeypatch.setattr(disk, "free_bytes", lambda _: 0 if old[0].path.exists() else disk.GB)
+    background.submit(studio.record, *blocks(programme()), stop=background.stop).result(30)
+    assert len(studio.songs(station="radio")) == 1
 
 
 def test_the_tape_rolls_while_recording(studio):

@@ -1,14 +1,14 @@
 // What the log knows of one song: its facts, its plays, and the copies that it replaced.
 
-import { announceChange, download, fetchFile, unaccept } from "./actions.js";
-import { api, post } from "./api.js";
+import { download, fetchFile, restoreCopy, unaccept } from "./actions.js";
+import { api } from "./api.js";
 import { badge, button, h } from "./dom.js";
-import { notify } from "./notices.js";
 import { confidence } from "./parts.js";
 import { playButton, playCopy } from "./player.js";
 import { capital, counted, minutes, percent, startOf, when } from "./words.js";
 
 const card = (title, body) => h("section.card.padded.stack", h("h2", title), body);
+const replaced = (entry) => entry.copies.filter((each) => !each.offered);
 
 export const about = (entry) =>
   h(
@@ -22,12 +22,12 @@ export const about = (entry) =>
           entry.airings.map((airing) => play(entry, airing)),
         ),
       ),
-    entry.copies.length > 0 &&
+    replaced(entry).length > 0 &&
       card(
         "Replaced copies",
         h(
           "ul.items",
-          entry.copies.map((each) => copy(entry, each)),
+          replaced(entry).map((each) => copy(entry, each)),
         ),
       ),
   );
@@ -101,21 +101,32 @@ function play(entry, airing) {
   );
 }
 
-function copy(entry, replaced) {
-  async function restore() {
-    const { entry_id } = await post(`copies/${replaced.id}/restore`);
-    notify("Restored. The other copy is now under Replaced copies.");
-    location.hash = `#/song/${entry_id}`;
-    announceChange();
-  }
+function copy(entry, old) {
   return h(
     "li",
-    button(".bare.round", "play", "Play this copy", () => playCopy(entry, replaced)),
+    button(".bare.round", "play", "Play this copy", () => playCopy(entry, old)),
     h(
       ".grow",
-      h("span.clip", minutes(replaced.duration_s), replaced.mended && ", mended"),
-      h("span.clip.soft.small", `Replaced: ${when(new Date(replaced.replaced_at * 1000))}`),
+      h("span.clip", minutes(old.duration_s), old.mended && ", mended"),
+      h("span.clip.soft.small", `Replaced: ${when(new Date(old.replaced_at * 1000))}`),
     ),
-    button("", "undo", "Restore", restore, { "aria-label": "Restore this copy" }),
+    button("", "undo", "Restore", () => restoreCopy(old), { "aria-label": "Restore this copy" }),
+  );
+}
+
+/** A better copy of a song that its owner has judged, which the recorder leaves to them. */
+export function offer(entry) {
+  const better = entry.path && entry.copies.find((each) => each.offered);
+  if (!better) return null;
+  const lengths = [better.duration_s, entry.file_end_s - entry.file_start_s].map(minutes);
+  return h(
+    "section.card.padded.row",
+    button(".bare.round", "play", "Play the better copy", () => playCopy(entry, better)),
+    h(
+      ".grow",
+      h("b.clip", "A better copy has aired"),
+      h("span.soft.small", `It lasts ${lengths[0]}, and yours ${lengths[1]}. Yours stays unless you choose it.`),
+    ),
+    button("", "check", "Use the better copy", () => restoreCopy(better)),
   );
 }

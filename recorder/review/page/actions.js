@@ -24,7 +24,7 @@ export async function edit(path, body, message) {
     if (made.edits.length || made.sounds?.length) done.push(made);
     return made;
   });
-  const [failure] = answer.errors;
+  const [failure] = answer.errors ?? [];
   if (failure) complain(`${answer.errors.length} could not be changed. ${failure.error}`);
   else notify(message, done.includes(answer) ? { label: "Undo", action: () => undo(answer) } : {});
   announceChange();
@@ -70,6 +70,14 @@ export function discard(songs) {
 export function block(songs) {
   stopIfAmong(idsOf(songs));
   return each("block", songs, "Never saving");
+}
+
+/** The song may then be another row's, so its page is opened. */
+export async function restoreCopy(copy) {
+  stop();
+  const message = "Done. The other copy is now under Replaced copies.";
+  const { entry_id } = await edit(`copies/${copy.id}/restore`, undefined, message);
+  location.hash = `#/song/${entry_id}`;
 }
 
 export function rescue(entry, edges) {

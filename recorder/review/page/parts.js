@@ -4,7 +4,7 @@ import { badge, h, icon } from "./dom.js";
 import { CLASS_NAMES, percent } from "./words.js";
 
 const DOUBTFUL = 0.5; // more likely than not to need an edge moved
-const DISAGREEMENT = 0.25; // of a song's frames: more than an odd passage
+const DISAGREEMENT = 0.5; // most of a song's frames, as in `fmrec log`
 
 export function confidence(song) {
   if (song.reviewed) return h("span", badge("good", "Reviewed", "check"));
@@ -29,8 +29,9 @@ export function badges(song) {
     song.partial && badge("bad", "Partial"),
     edges("talk").length > 0 && badge("warn", `Trimmed: ${where(edges("talk"))}`),
     edges("segue").length > 0 && badge("warn", `Segue: ${where(edges("segue"))}`),
-    song.wavelet_disagreement >= DISAGREEMENT && badge("", "Wavelet disagrees"),
+    song.wavelet_disagreement > DISAGREEMENT && badge("", "Wavelet disagrees"),
     Object.keys(song.mended).length > 0 && badge("good", "Mended", "join"),
+    song.offered && badge("good", "Better copy"),
     song.plays > 1 && badge("info", `${song.plays} plays`, "repeat"),
     song.profile === "classical" && badge("", "Classical"),
   ];

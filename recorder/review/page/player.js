@@ -80,7 +80,7 @@ export function playChorus(entry) {
 }
 
 export const playCopy = (entry, copy) =>
-  start(entry, "A replaced copy", api(`copies/${copy.id}/audio`), NaN);
+  start(entry, copy.offered ? "The better copy" : "A replaced copy", api(`copies/${copy.id}/audio`), NaN);
 
 /** Whether the whole of this entry is in the player, and has not run out. */
 export const holds = (entry) => now?.entry.id === entry.id && !now.part && !audio.ended;

@@ -1,6 +1,6 @@
 // One song, or any stretch of air: hear it, move its edges, and decide.
 
-import { about } from "./about.js";
+import { about, offer } from "./about.js";
 import * as actions from "./actions.js";
 import { get, latest } from "./api.js";
 import { chart } from "./chart.js";
@@ -22,6 +22,9 @@ const EDITS = {
   join: "join",
   rename: "renaming",
   delete: "deletion",
+  restore: "change of copy",
+  trim: "recorder's trim",
+  part: "recorder's split",
 };
 
 export function song(page, signal, { id }) {
@@ -64,6 +67,7 @@ export function song(page, signal, { id }) {
           crumbs(),
           head(),
           problem(),
+          offer(entry),
           chart(draft, view),
           squeeze,
           edges,
@@ -157,7 +161,9 @@ export function song(page, signal, { id }) {
     const tool = (...what) => button(".quiet", ...what);
     const joins = (other, label) =>
       other?.status === "kept" && tool("join", label, () => join(other));
-    const last = EDITS[entry.last_edit?.action];
+    const undoing = (edit) =>
+      EDITS[edit?.action] &&
+      tool("undo", `Undo the ${EDITS[edit.action]}`, () => actions.undo({ edits: [edit.id] }));
     const cutting = [
       tool(
         "wider",
@@ -169,7 +175,8 @@ export function song(page, signal, { id }) {
         joins(entry.before, "Join to previous"),
         joins(entry.after, "Join to next"),
       ],
-      last && tool("undo", `Undo the ${last}`, () => actions.undo({ edits: [entry.last_edit.id] })),
+      undoing(entry.last_edit),
+      undoing(entry.recorder_edit),
     ];
     const removing = [
       !["blocked", "gap"].includes(entry.reason) &&

@@ -2,15 +2,16 @@
 
 import unicodedata
 from collections import defaultdict
+from dataclasses import dataclass
 from functools import cache
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
-from pydantic import BaseModel, Field
-
-from recorder.editing.edits import DELETED
 from recorder.library import log
 from recorder.library.library import Library
-from recorder.review.common import MAX_IDS, Seconds
+from recorder.library.log import DELETED
+
+Filter = Literal["all", "unreviewed", "reviewed", "starred", "partial", "deleted"]
+Order = Literal["newest", "oldest", "doubtful", "title", "artist", "longest", "plays"]
 
 _KEPT = "status = 'kept' AND removed IS NULL"
 FILTERS = {
@@ -33,15 +34,16 @@ ORDERS = {
 _TEXT = "coalesce(artist, '') || ' ' || coalesce(title, '') || ' ' || station"
 
 
-class Search(BaseModel):
-    q: Annotated[str, Field(max_length=200)] = ""
+@dataclass(frozen=True)
+class Search:
+    q: str = ""  # words of the artist, the title or the station
     station: str | None = None
-    since: Seconds | None = None
-    until: Seconds | None = None
-    show: Literal["all", "unreviewed", "reviewed", "starred", "partial", "deleted"] = "all"
-    sort: Literal["newest", "oldest", "doubtful", "title", "artist", "longest", "plays"] = "newest"
-    offset: Annotated[int, Field(ge=0, lt=2**63)] = 0
-    limit: Annotated[int, Field(ge=0, le=MAX_IDS)] = 50
+    since: float | None = None
+    until: float | None = None
+    show: Filter = "all"
+    sort: Order = "newest"
+    offset: int = 0
+    limit: int = 50
 
 
 def find(library: Library, search: Search) -> tuple[int, list[log.Entry]]:
@@ -58,12 +60,23 @@ def find(library: Library, search: Search) -> tuple[int, list[log.Entry]]:
     values = [value for _, value in tests]
     (total,) = library.db.execute(f"SELECT count(*) FROM entries WHERE {where}", values).fetchone()
     # Sorting ids alone spares SQLite from carrying whole rows to a far page.
-    ids = library.db.execute(
+    page = library.db.execute(
         f"SELECT id FROM entries WHERE {where} ORDER BY {ORDERS[search.sort]}, id DESC "
         "LIMIT ? OFFSET ?",
         [*values, search.limit, search.offset],
     ).fetchall()
-    return total, [entry for (id,) in ids if (entry := log.get(library, id))]
+    return total, [entry for (id,) in page if (entry := log.get(library, id))]
+
+
+def ids(library: Library, show: Filter) -> list[int]:
+    return [id for (id,) in library.db.execute(f"SELECT id FROM entries WHERE {FILTERS[show]}")]
+
+
+def count(library: Library) -> tuple[int, int]:
+    """How many songs there are, and how many of them are unreviewed."""
+    sql = f"SELECT count(*), total(NOT reviewed) FROM entries WHERE {_KEPT}"
+    songs, unreviewed = library.db.execute(sql).fetchone()
+    return songs, int(unreviewed)
 
 
 def _pattern(word: str) -> str:

@@ -1,0 +1,211 @@
+"""Fingerprints in the log, and the index that finds one among many."""
+
+import json
+import math
+import sqlite3
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Literal
+
+import numpy as np
+
+from recorder.dsp import fingerprint
+from recorder.dsp.peaks import Peaks, between
+from recorder.library import airings, history, log
+from recorder.library.library import Library
+
+Kind = Literal["airing", "ident", "blocked"]
+
+INDEXED_PER_S = 4  # anchors, which leaves some ten keys to find a hissy 15 s by
+MAX_ASKED = 8_000  # keys: half a minute's worth, so a long song costs no more
+COMMON = 200  # a key that this many prints hold tells nothing
+CANDIDATES = 12
+INDEXED_COPIES = 3  # of one song: more would crowd every other print out of the candidates
+UNINDEXED = 300  # prints of repeats stay for a day or so, as witnesses of idents
+_PACKED = np.dtype([("time_s", "<f4"), ("pitch", "<f2"), ("level", "<f2")])
+
+
+@dataclass(frozen=True)
+class Fingerprint:
+    """The peaks' times count from the song's start, so those before it are negative."""
+
+    kind: Kind
+    entry_id: int
+    station: str
+    heard_at: float
+    first: int  # the samples of the take that the song covered
+    last: int
+    length_s: float
+    peaks: Peaks
+    clarity_db: float = 0.0
+    loudness_lufs: float | None = None
+    peak: float | None = None
+    indexed: bool = False
+    id: int = 0
+
+    @property
+    def body(self) -> Peaks:
+        return between(self.peaks, 0, self.length_s)
+
+
+def add(library: Library, new: Fingerprint) -> Fingerprint:
+    values = {field.name: getattr(new, field.name) for field in fields(new) if field.name != "id"}
+    values["peaks"] = np.rec.fromarrays(list(new.peaks.T), dtype=_PACKED).tobytes()
+    sql = f"INSERT INTO prints ({', '.join(values)}) VALUES ({', '.join('?' * len(values))})"
+    with library.transaction() as db:
+        # As stored, so that its keys come out the same when it is removed.
+        [stored] = _select(library, "id = ?", [db.execute(sql, [*values.values()]).lastrowid])
+        if stored.indexed:
+            db.executemany("INSERT INTO print_keys VALUES (?, ?)", _index_rows(stored))
+    return stored
+
+
+def remove(library: Library, old: Fingerprint) -> None:
+    with library.transaction() as db:
+        _set_indexed(library, old, False)
+        db.execute("DELETE FROM prints WHERE id = ?", (old.id,))
+
+
+def reindex(library: Library, entry: log.Entry) -> None:
+    """Leave in the index only the few airings that stand for a row's song.
+
+    A song that has no file is forgotten, unless a person named it or can still bring it back.
+    """
+    rows = {row.id: row for row in airings.of_song(library, entry)}
+    stored = library.db.execute(
+        "SELECT entry_id, indexed FROM prints WHERE +kind = 'airing' "
+        "AND entry_id IN (SELECT value FROM json_each(?)) ORDER BY entry_id DESC",
+        (json.dumps(list(rows)),),
+    ).fetchall()
+    saved = sorted((n for n, _ in stored if rows[n].file), key=lambda n: rows[n].missing)
+    deleted = (row for row in rows.values() if row.reason == log.DELETED)
+    remembered = any(row.file or row.named_by for row in rows.values()) or any(
+        history.of_row(library, row.id) for row in deleted
+    )
+    last_indexed = [entry_id for entry_id, indexed in stored if indexed][:1]
+    wanted = saved[:INDEXED_COPIES] or last_indexed
+    for entry_id, indexed in stored:
+        if (not remembered or indexed != (entry_id in wanted)) and (
+            found := of_entry(library, entry_id)
+        ):
+            if remembered:
+                _set_indexed(library, found, not indexed)
+            else:
+                remove(library, found)
+    library.db.execute(
+        "DELETE FROM prints WHERE id IN (SELECT id FROM prints WHERE kind = 'airing' "
+        "AND indexed = 0 AND NOT EXISTS (SELECT 1 FROM entries WHERE id = entry_id AND file > '') "
+        "ORDER BY id DESC LIMIT -1 OFFSET ?)",
+        (UNINDEXED,),
+    )
+
+
+def reindex_all(library: Library) -> None:
+    rows = library.db.execute(
+        "SELECT entry_id FROM prints JOIN entries ON entries.id = entry_id "
+        "WHERE kind = 'airing' AND indexed = 1 GROUP BY song_id "
+        "HAVING count(*) > ? OR count(file) < count(*)",
+        (INDEXED_COPIES,),
+    )
+    for (entry_id,) in rows.fetchall():
+        if entry := log.get(library, entry_id):
+            reindex(library, entry)
+
+
+def get(library: Library, fingerprint_id: int) -> Fingerprint | None:
+    return next(iter(_select(library, "id = ?", [fingerprint_id])), None)
+
+
+def of_entry(library: Library, entry_id: int, kind: Kind = "airing") -> Fingerprint | None:
+    return next(iter(_select(library, "entry_id = ? AND +kind = ?", [entry_id, kind])), None)
+
+
+def of_song(library: Library, entry: log.Entry, kind: Kind) -> Fingerprint | None:
+    """The latest from any airing of a row's song."""
+    clauses = (
+        "entry_id IN (SELECT id FROM entries WHERE song_id = ? OR id = ?) AND +kind = ? "
+        "ORDER BY id DESC LIMIT 1"
+    )
+    return next(iter(_select(library, clauses, [entry.song_id, entry.id, kind])), None)
+
+
+def unwanted(library: Library, longest_s: float = math.inf) -> list[Fingerprint]:
+    """Idents and blocked sounds, oldest first."""
+    clauses = "kind IN ('blocked', 'ident') AND length_s <= ? ORDER BY id"
+    return _select(library, clauses, [longest_s])
+
+
+def recent_airings(
+    library: Library, station: str, but_song_id: int, count: int
+) -> list[tuple[int, Fingerprint]]:
+    """Each with its song's id. The station's own come first."""
+    rows = library.db.execute(
+        "SELECT song_id, prints.id FROM (SELECT id FROM entries WHERE song_id != :song "
+        "ORDER BY id DESC LIMIT 10 * :count) AS recent JOIN entries USING (id) "
+        "CROSS JOIN prints ON entry_id = entries.id AND +kind = 'airing' "
+        "ORDER BY entries.station = :station DESC, entries.id DESC LIMIT :count",
+        {"song": but_song_id, "station": station, "count": count},
+    ).fetchall()
+    return [(song_id, found) for song_id, each in rows if (found := get(library, each))]
+
+
+def heard_again(library: Library, known: Fingerprint, at: float) -> None:
+    library.db.execute("UPDATE prints SET heard_at = ? WHERE id = ?", (at, known.id))
+
+
+def keep_latest_idents(library: Library, count: int) -> None:
+    library.db.execute(
+        "DELETE FROM prints WHERE id IN (SELECT id FROM prints WHERE kind = 'ident' "
+        "ORDER BY heard_at DESC LIMIT -1 OFFSET ?)",
+        (count,),
+    )
+
+
+def candidates(library: Library, peaks: Peaks, asked: fingerprint.Keys) -> list[Fingerprint]:
+    """The indexed prints that share most keys with `peaks`. Sharing some proves nothing yet.
+
+    `asked` is all their keys.
+    """
+    keys = np.unique(asked.key)
+    for anchors_per_s in (INDEXED_PER_S, 2, 1):
+        if len(keys) > MAX_ASKED:
+            keys = np.unique(fingerprint.keys(peaks, anchors_per_s=anchors_per_s, asking=True).key)
+    rows = library.db.execute(
+        "SELECT group_concat(print_id) FROM print_keys "
+        "WHERE key IN (SELECT value FROM json_each(?)) GROUP BY key HAVING count(*) < ?",
+        (json.dumps(keys[:: len(keys) // MAX_ASKED + 1].tolist()), COMMON),
+    )
+    votes: Counter[str] = Counter()
+    for (holders,) in rows:
+        ids = holders.split(",")
+        votes.update(dict.fromkeys(ids, len(ids) ** -0.5))  # a rare key says more
+    best = (int(print_id) for print_id, _ in votes.most_common(CANDIDATES))
+    return [found for print_id in best if (found := get(library, print_id))]
+
+
+def _index_rows(stored: Fingerprint) -> list[tuple[int, int]]:
+    keys = fingerprint.keys(stored.body, anchors_per_s=INDEXED_PER_S).key
+    return [(key, stored.id) for key in np.unique(keys).tolist()]
+
+
+def _set_indexed(library: Library, stored: Fingerprint, indexed: bool) -> None:
+    if indexed != stored.indexed:
+        add_key = "REPLACE INTO print_keys VALUES (?, ?)"
+        drop_key = "DELETE FROM print_keys WHERE key = ? AND print_id = ?"
+        rows = _index_rows(stored)
+        with library.transaction() as db:
+            db.executemany(add_key if indexed else drop_key, rows)
+            db.execute("UPDATE prints SET indexed = ? WHERE id = ?", (indexed, stored.id))
+
+
+def _select(library: Library, clauses: str, values: Sequence[object]) -> list[Fingerprint]:
+    rows = library.db.execute(f"SELECT * FROM prints WHERE {clauses}", values)
+    return [_unpacked(row) for row in rows]
+
+
+def _unpacked(row: sqlite3.Row) -> Fingerprint:
+    packed = np.frombuffer(row["peaks"], _PACKED)
+    peaks = np.column_stack([packed[name] for name in _PACKED.names or ()]).astype(np.float64)
+    values: dict[str, Any] = dict(row) | {"peaks": peaks, "indexed": bool(row["indexed"])}
+    return Fingerprint(**values)

@@ -1,0 +1,210 @@
+"""What each change did, and the files that it shelved, for as long as it can be undone."""
+
+import json
+import sqlite3
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Literal
+
+from recorder.library import log, moves
+from recorder.library.library import Library
+from recorder.library.log import Entry
+
+Author = Literal["person", "recorder"]
+
+KEEP_S = 14 * 86_400  # as long as the margins last by default
+UNDO = "undo "  # put before the action that is undone
+OFFER, RESTORE = "offer", "restore"  # actions
+
+# A change to the sound is undone only while these are as it left them.
+PLACE = ("start_sample", "end_sample", "status", "mend")
+# These come back with the sound, even if the change left them alone.
+_WITH_PLACE = (*PLACE, "partial", "reason", "hand_cut", "chorus_start_s", "chorus_end_s")
+_WITH_FILE = ("file", "bytes", "digest", "tagged", "removed")
+# What a person has chosen since is not undone. Each group goes or stays whole.
+_CHOICES = (("artist", "title", "named_by"), ("starred",))
+
+
+@dataclass(frozen=True)
+class Edit:
+    id: int
+    action: str
+    at: float
+    author: Author
+    undone: bool
+
+
+@dataclass(frozen=True)
+class RowChange:
+    """What one change did to one row."""
+
+    id: int
+    edit: Edit
+    entry_id: int
+    shelved: Path | None  # the file that the row had before
+    _old: dict[str, Any] | None  # some columns as they were; None if it added the row
+    _new: dict[str, Any] | None  # as they became; None if it removed the row
+
+    def is_in_place(self, now: Entry | None) -> bool:
+        """Whether the row's sound is as this left it."""
+        if now is None or self._new is None:
+            return now is None and self._new is None
+        return all(getattr(now, name) == self._new[name] for name in PLACE if name in self._new)
+
+    def reverted(self, now: Entry | None) -> Entry | None:
+        """The row as it would be without this change."""
+        if self._old is None:
+            return None
+        old, new = dict(self._old), self._new or {}
+        for group in _CHOICES if now else ():
+            if any(getattr(now, name) != new[name] for name in group if name in new):
+                old = {name: value for name, value in old.items() if name not in group}
+        if old.get("file") and not self.shelved:  # it was missing even then
+            old |= {"file": None, "bytes": None}
+        return replace(now, **old) if now else Entry(**old)
+
+
+@dataclass(frozen=True)
+class ShelvedCopy:
+    """A copy of a song that another replaced, or a better one that waits to be taken."""
+
+    id: int
+    entry: Entry  # its row, as it would be with this file
+    path: Path
+    shelved_at: float
+    offered: bool
+
+
+def begin(library: Library, folder: Path, action: str, author: Author) -> int:
+    sql = "INSERT INTO edits (folder, action, at, author) VALUES (?, ?, ?, ?)"
+    return library.db.execute(sql, (folder.name, action, time.time(), author)).lastrowid or 0
+
+
+def note(
+    library: Library, edit_id: int, before: Entry | None, after: Entry | None, shelved: Path | None
+) -> None:
+    names = set(log.differences(before, after) if before and after else log.COLUMNS)
+    if shelved or names & set(_WITH_FILE):
+        names |= {*_WITH_FILE, *PLACE}
+    for group in (_WITH_PLACE, *_CHOICES):
+        if names & set(PLACE if group is _WITH_PLACE else group):
+            names |= set(group)
+    old, new = (row and {name: getattr(row, name) for name in names} for row in (before, after))
+    library.db.execute(
+        "INSERT INTO changes VALUES (NULL, ?, ?, ?, ?, ?)",
+        (
+            edit_id,
+            next(row.id for row in (before, after) if row),
+            json.dumps(old, sort_keys=True),
+            json.dumps(new, sort_keys=True),
+            shelved and str(shelved.relative_to(library.root)),
+        ),
+    )
+
+
+def mark_undone(library: Library, edit_id: int) -> None:
+    library.db.execute("UPDATE edits SET undone = 1 WHERE id = ?", (edit_id,))
+
+
+def of_edit(library: Library, edit_id: int) -> list[RowChange]:
+    return _select(library, "edit_id = ? ORDER BY changes.id", [edit_id])
+
+
+def of_row(library: Library, entry_id: int) -> list[RowChange]:
+    """Latest first."""
+    return _select(library, "entry_id = ? ORDER BY changes.id DESC", [entry_id])
+
+
+def last_edit(library: Library, entry_id: int, action: str | None = None) -> Edit | None:
+    """A person's latest change to a row that has not been undone, and is no undo itself."""
+    for edit in (each.edit for each in of_row(library, entry_id)):
+        standing = edit.author == "person" and not edit.undone and not edit.action.startswith(UNDO)
+        if standing and action in (None, edit.action):
+            return edit
+    return None
+
+
+def recorder_edit(library: Library, entry: Entry) -> Edit | None:
+    """The recorder's latest change to a row's file, if that can be undone as things stand."""
+    for each in of_row(library, entry.id):
+        if each.edit.author == "recorder" and each.edit.action != OFFER and not each.edit.undone:
+            possible = each.shelved and each.shelved.is_file() and each.is_in_place(entry)
+            return each.edit if possible else None
+    return None
+
+
+def copies(library: Library, song_id: int | None) -> list[ShelvedCopy]:
+    """Those of one song that can be restored, newest first."""
+    clauses = "entry_id IN (SELECT id FROM entries WHERE song_id = ?) ORDER BY changes.id DESC"
+    found = (_copy(library, each) for each in _select(library, clauses, [song_id]))
+    return list(filter(None, found))
+
+
+def offers(library: Library, song_id: int | None) -> list[ShelvedCopy]:
+    return [each for each in copies(library, song_id) if each.offered]
+
+
+def copy(library: Library, copy_id: int) -> ShelvedCopy | None:
+    found = _select(library, "changes.id = ?", [copy_id])
+    return _copy(library, found[0]) if found else None
+
+
+def shelved_files(library: Library, author: Author) -> list[tuple[Path, int]]:
+    """With their sizes, oldest first."""
+    rows = library.db.execute(
+        "SELECT shelved FROM changes JOIN edits ON edits.id = edit_id "
+        "WHERE shelved IS NOT NULL AND author = ? ORDER BY at",
+        (author,),
+    )
+    found = []
+    for (file,) in rows.fetchall():
+        with suppress(FileNotFoundError):  # it has been restored, or has made room
+            found.append((library.root / file, (library.root / file).stat().st_size))
+    return found
+
+
+def forget(library: Library, before: float, author: Author | None = None) -> None:
+    """Drop the changes made before a time, and their files for good."""
+    old = library.db.execute(
+        "SELECT id, folder FROM edits WHERE at < ? AND author = coalesce(?, author) "
+        "OR id NOT IN (SELECT edit_id FROM changes)",  # those only mark a folder as committed
+        (before, author),
+    ).fetchall()
+    for edit_id, folder in old:  # files first, as that frees a full disk
+        for each in of_edit(library, edit_id):
+            if each.shelved:
+                each.shelved.unlink(missing_ok=True)
+        moves.discard(library.root / moves.EDITS / folder)
+    if old:
+        with library.transaction() as db:
+            db.executemany("DELETE FROM edits WHERE id = ?", [(edit_id,) for edit_id, _ in old])
+
+
+def _copy(library: Library, change: RowChange) -> ShelvedCopy | None:
+    """Not what a cut or a deletion shelved: undo brings those back, with their neighbours."""
+    edit, now = change.edit, log.get(library, change.entry_id)
+    if not (now and change.shelved and change.shelved.is_file() and (then := change.reverted(now))):
+        return None
+    replaced = edit.author == "recorder" or edit.action.endswith(RESTORE) or now.status == "repeat"
+    if replaced and (then.start_sample, then.end_sample) == (now.start_sample, now.end_sample):
+        return ShelvedCopy(change.id, then, change.shelved, edit.at, edit.action == OFFER)
+    return None
+
+
+def _select(library: Library, clauses: str, values: Sequence[object]) -> list[RowChange]:
+    sql = (
+        "SELECT changes.*, action, at, author, undone FROM changes JOIN edits ON edits.id = edit_id"
+    )
+    return [
+        _row_change(library, row) for row in library.db.execute(f"{sql} WHERE {clauses}", values)
+    ]
+
+
+def _row_change(library: Library, row: sqlite3.Row) -> RowChange:
+    edit = Edit(row["edit_id"], row["action"], row["at"], row["author"], bool(row["undone"]))
+    shelved = library.root / row["shelved"] if row["shelved"] else None
+    old, new = json.loads(row["old"]), json.loads(row["new"])
+    return RowChange(row["id"], edit, row["entry_id"], shelved, old, new)

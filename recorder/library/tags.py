@@ -1,0 +1,146 @@
+"""A song file's tags: those that the recorder writes, and those that are another program's.
+
+A row's `tagged` holds what the recorder last wrote. Whatever else the file has is someone's work.
+Fields go by mediafile's names; keys are the file's own, of which a field may have several.
+"""
+
+import json
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any
+
+from mediafile import MediaFile, UnreadableFileError
+
+from recorder.library.audiofile import sync
+from recorder.library.log import Entry
+
+Fields = dict[str, str | float | None]
+
+NAME = ("artist", "title")
+# These describe one file's sound, so they never pass to another.
+_GAIN: Fields = {"rg_track_gain": 0.0, "rg_track_peak": 1.0, "r128_track_gain": 0.0}
+_ENCODER = ("encoder", "TSSE")
+_VORBIS = ("flac", "opus")  # the other formats have ID3 tags
+
+
+def airing_fields(entry: Entry) -> Fields:
+    """The station is the album, since that is a field every player shows."""
+    aired = datetime.fromtimestamp(entry.started_at)
+    return {
+        "artist": entry.artist,
+        "title": entry.title,
+        "album": entry.station,
+        "date": f"{aired:%Y-%m-%d}",
+        "comments": f"Recorded from {entry.station}, {aired:%Y-%m-%d %H:%M}",
+    }
+
+
+def read(entry: Entry) -> MediaFile | None:
+    """None if the file is gone or damaged."""
+    with suppress(UnreadableFileError):
+        return entry.path and MediaFile(entry.path)
+    return None
+
+
+def written(entry: Entry, media: MediaFile) -> Fields:
+    """What the recorder last wrote. For libraries of formats 1 and 2 that has to be inferred."""
+    if entry.tagged is not None:
+        return json.loads(entry.tagged)
+    if not media.album:
+        return {}
+    names = {name: getattr(media, name) for name in NAME if entry.named_by}
+    return airing_fields(entry) | names
+
+
+def revise(media: MediaFile, old: Fields, new: Fields) -> bool:
+    """In memory, turn the recorder's `old` tags into `new`, sparing what others have changed.
+
+    A new name is written regardless. Returns whether any tag changed.
+    """
+    before = _items(media)
+    was, wanted = _rendered(media, old), _rendered(media, new)
+    items = dict(before)
+    for key in was.keys() | wanted.keys():
+        if str(before.get(key)) == str(was.get(key)):
+            items[key] = wanted.get(key)
+    _set_items(media, items)
+    media.update({name: new[name] for name in NAME if old.get(name) != new[name]})
+    return _texts(_items(media)) != _texts(before)
+
+
+def others_work(entries: Iterable[Entry]) -> list[MediaFile]:
+    """The files that other programs have tagged, holding only those tags; the latest comes last."""
+    found = []
+    for entry in sorted(entries, key=lambda entry: entry.stamp or (0, 0)):
+        if media := read(entry):
+            items, ours = _items(media), _texts(_rendered(media, written(entry, media)))
+            skipped = {*_rendered(media, _GAIN), *_ENCODER}
+            theirs = {
+                key: value
+                for key, value in items.items()
+                if key not in skipped and str(value) != ours.get(key)
+            }
+            _set_items(media, theirs)
+            if theirs or media.images:
+                found.append(media)
+    return found
+
+
+def pass_on(sources: Iterable[MediaFile], path: Path) -> None:
+    """Write what `others_work` found into a file."""
+    target = open_to_write(path)
+    for source in sources:
+        if images := source.images:
+            target.images = images
+            del source.images
+        if (source.type in _VORBIS) == (target.type in _VORBIS):
+            _set_items(target, _items(target) | _items(source))
+        else:
+            # Not whole dates, which would invent the day of one that is only a year.
+            known = ((name, getattr(source, name)) for name in MediaFile.sorted_fields())
+            target.update({n: value for n, value in known if value and not isinstance(value, date)})
+    save(target)
+
+
+def open_to_write(path: Path) -> MediaFile:
+    """Tags are written in place, so only to a file that nobody has yet."""
+    try:
+        return MediaFile(path)
+    except UnreadableFileError as error:
+        raise OSError(f"can't write tags ({error})") from None
+
+
+def save(media: MediaFile) -> None:
+    try:
+        media.save()
+    except UnreadableFileError as error:
+        raise OSError(f"can't write tags ({error})") from None
+    sync(Path(media.path))
+
+
+def _rendered(media: MediaFile, fields: Fields) -> dict[str, Any]:
+    """The keys and values that these fields become in this kind of file."""
+    present = _items(media)
+    _set_items(media, {})
+    day = fields.get("date")
+    media.update({**fields, "date": date.fromisoformat(str(day)) if day else None})
+    rendered = _items(media)
+    _set_items(media, present)
+    return rendered
+
+
+def _items(media: MediaFile) -> dict[str, Any]:
+    return dict(media.mgfile.tags.items())
+
+
+def _set_items(media: MediaFile, items: dict[str, Any]) -> None:
+    media.mgfile.tags.clear()
+    for key, value in items.items():
+        if value is not None:
+            media.mgfile.tags[key] = value
+
+
+def _texts(items: dict[str, Any]) -> dict[str, str]:
+    return {key: str(value) for key, value in items.items()}

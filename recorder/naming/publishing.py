@@ -1,0 +1,39 @@
+"""Gives a song's file its tags and its name."""
+
+import logging
+
+from recorder.library import fingerprints, songs, tags
+from recorder.library.changes import changing
+from recorder.library.library import Library
+from recorder.library.log import Entry
+from recorder.naming import names, pattern
+
+logger = logging.getLogger(__name__)
+
+REPLAY_GAIN_LUFS = -18.0
+OPUS_LUFS = -23.0  # Opus has a gain tag of its own, and its players ignore ReplayGain's
+
+
+def wanted_tags(library: Library, entry: Entry, format: str) -> tags.Fields:
+    fields, measured = tags.airing_fields(entry), fingerprints.of_entry(library, entry.id)
+    if measured and measured.loudness_lufs is not None:
+        if format == "opus":
+            fields["r128_track_gain"] = round(OPUS_LUFS - measured.loudness_lufs, 2)
+        else:
+            fields["rg_track_gain"] = round(REPLAY_GAIN_LUFS - measured.loudness_lufs, 2)
+            fields["rg_track_peak"] = measured.peak
+    return fields
+
+
+def publish(library: Library, entry: Entry, name_pattern: str) -> None:
+    """Bring a row's file up to date. What other programs wrote in it stays."""
+    entry = names.noticed(library, entry)
+    if not (entry.path and entry.format):
+        return
+    if (media := tags.read(entry)) is None:
+        logger.warning("%s is damaged, so it can't be tagged.", entry.path)
+        return
+    wanted = f"{songs.SONGS}/{pattern.file_name(name_pattern, entry, entry.format)}"
+    old, new = tags.written(entry, media), wanted_tags(library, entry, entry.format)
+    with changing(library, "publish", by="recorder", refresh=False) as change:
+        change.retag(entry, old, new, songs.free_name(library, wanted, own=entry))

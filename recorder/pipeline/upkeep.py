@@ -1,0 +1,90 @@
+"""Keeps every folder and table of a library within its bound. docs/library.md lists them."""
+
+import logging
+import time
+from contextlib import suppress
+from dataclasses import replace
+
+from recorder.library import airings, disk, fingerprints, history, log, moves, pruning, takes, todo
+from recorder.library.changes import JudgedError, StaleError, changing
+from recorder.library.judged import is_judged
+from recorder.library.library import STORAGE_ERRORS, Library
+from recorder.naming import names
+from recorder.settings.schema import Settings
+from recorder.tape import expiry, offcuts
+
+logger = logging.getLogger(__name__)
+
+
+def limits_of(settings: Settings) -> expiry.Limits:
+    tape = settings.tape
+    return expiry.Limits(
+        tape_s=tape.keep_hours * 3600,
+        tape_bytes=tape.max_gb * disk.GB,
+        margin_s=tape.margin_days * 86_400,
+        margin_bytes=(tape.max_gb if tape.margin_gb is None else tape.margin_gb) * disk.GB,
+        floor_bytes=disk.floor_bytes(settings.library, settings.disk.min_free_gb),
+    )
+
+
+def make_room(library: Library, settings: Settings, limits: expiry.Limits) -> None:
+    """On a full disk, songs beyond the quota go, then tape, margins and the recorder's shelf."""
+    if disk.free_bytes(library.root) < limits.floor_bytes:
+        with suppress(*STORAGE_ERRORS):  # deleting tape needs no room at all
+            enforce_quota(library, settings)
+    expiry.sweep(library, limits)
+    shelved = history.shelved_files(library, "recorder")
+    size = sum(each for _, each in shelved)
+    for path, each in shelved:
+        roomy = disk.free_bytes(library.root) >= limits.floor_bytes
+        if roomy and size <= settings.disk.undo_gb * disk.GB:
+            break
+        path.unlink(missing_ok=True)
+        size -= each
+
+
+def enforce_quota(library: Library, settings: Settings) -> bool:
+    """Delete the oldest songs beyond the quota, but neither a judged one nor the newest.
+
+    Returns whether the songs are now within it.
+    """
+    quota_bytes = (settings.disk.quota_gb or float("inf")) * disk.GB
+    if airings.total_bytes(library) <= quota_bytes:
+        return True
+    songs = [song for song in airings.all_copies(library) if song.path]
+    excess = sum(song.bytes or 0 for song in songs) - quota_bytes
+    for song in songs[:-1]:
+        if excess > 0 and not is_judged(song):
+            with suppress(StaleError, JudgedError):  # a person got there first
+                _remove(library, song)
+                excess -= song.bytes or 0
+                logger.info("Deleted %s to stay within the quota", song.path)
+    todo.drop_needless(library)
+    return excess <= 0
+
+
+def forget(library: Library, before: float | None = None) -> None:
+    """Drop old changes, and all that the log holds about sound that is gone."""
+    moves.recover(library)
+    history.forget(library, time.time() - history.KEEP_S if before is None else before)
+    offcuts.drop_needless(library)
+    todo.drop_needless(library)
+    fingerprints.reindex_all(library)
+    unfinished = takes.unfinished(library)
+    for take in pruning.prunable(library):
+        gone = expiry.first_sample(library.root, take)
+        pruning.prune_take(library, take, min(gone, unfinished.get(take, gone)), expiry.MARGIN_S)
+
+
+def _remove(library: Library, song: log.Entry) -> None:
+    def commit(row: log.Entry) -> None:
+        with changing(library, "quota", by="recorder") as change:
+            change.put(row, replace(row.without_file("kept"), removed="quota"), undoable=False)
+
+    try:
+        commit(names.noticed(library, song))
+    except STORAGE_ERRORS:
+        if song.path is None or disk.free_bytes(library.root) > expiry.LOG_ROOM_BYTES:
+            raise
+        song.path.unlink(missing_ok=True)  # there is no room even to note the change
+        commit(log.require(library, song.id))

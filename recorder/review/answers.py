@@ -1,0 +1,207 @@
+"""What the routes answer, as types, so that `/api/openapi.json` describes it."""
+
+from typing import Any, Literal, get_type_hints
+
+from pydantic import BaseModel, create_model
+
+from recorder.library import history, log, mend
+from recorder.library.history import ShelvedCopy
+from recorder.library.library import Library
+from recorder.library.stations import StationStatus
+
+
+def _fields_of(kind: type, names: list[str] | None = None, **others: object) -> type[BaseModel]:
+    """A model with a dataclass's fields, so that those are declared once."""
+    types = get_type_hints(kind) | others
+    fields: dict[str, Any] = {name: (types[name], ...) for name in names or types}
+    return create_model(kind.__name__, **fields)
+
+
+_LogRow: Any = _fields_of(
+    log.Entry,
+    list(log.PUBLIC_FIELDS),
+    started_at=str,
+    mend=dict[str, mend.Join] | None,
+    path=str | None,
+    edited=bool,
+    missing=bool,
+)
+_Station: Any = _fields_of(StationStatus)
+
+
+class Failure(BaseModel):
+    error: str
+
+
+class LiveStation(_Station):  # type: ignore[misc]
+    """What a station's recorder is doing now. Times are seconds since the epoch."""
+
+    audio_age_s: float | None
+
+
+class MendedEnd(BaseModel):
+    """An end that another airing gave: which airing, where it is joined, and where it reaches."""
+
+    entry_id: int
+    at_s: float
+    reach_s: float
+    added_s: float
+
+
+class Row(_LogRow):  # type: ignore[misc]
+    """What `fmrec log --json` prints, with its place in its take."""
+
+    take_id: int
+    start_s: float
+    end_s: float
+    file_start_s: float
+    file_end_s: float
+    mended: dict[str, MendedEnd]
+    offered: bool  # a better copy of this song waits
+
+
+class AiredRow(Row):
+    on_tape: bool
+
+
+class OtherCopy(BaseModel):
+    """A copy that another replaced, or if `offered`, a better one that the recorder didn't take."""
+
+    id: int
+    entry_id: int
+    replaced_at: float
+    duration_s: float
+    format: str
+    mended: bool
+    offered: bool
+
+
+class Undoable(BaseModel):
+    id: int
+    action: str
+    at: float
+
+
+class FullRow(AiredRow):
+    before: Row | None
+    after: Row | None
+    airings: list[Row]
+    copies: list[OtherCopy]
+    decided_s: float | None
+    last_edit: Undoable | None
+    recorder_edit: Undoable | None
+
+
+class Overview(BaseModel):
+    path: str
+    stations: list[str]
+    songs: int
+    unreviewed: int
+    latest_at: float | None
+    undo_bytes: int
+
+
+class Air(BaseModel):
+    entries: list[AiredRow]
+    earlier_at: float | None
+    later_at: float | None
+
+
+class Songs(BaseModel):
+    total: int
+    songs: list[Row]
+
+
+class UnwantedSound(BaseModel):
+    id: int
+    kind: str
+    entry_id: int
+    station: str
+    duration_s: float
+    heard_at: float
+    title: str | None
+
+
+class Refusal(Failure):
+    id: int
+
+
+class Edited(BaseModel):
+    """The ids to undo, the rows as they now are, and what failed while the rest succeeded."""
+
+    edits: list[int]
+    entries: list[Row]
+    errors: list[Refusal]
+
+
+class Blocked(Edited):
+    sounds: list[int]
+
+
+class Restored(BaseModel):
+    entry_id: int
+    edits: list[int]
+
+
+class Freed(BaseModel):
+    freed_bytes: int
+
+
+class Nothing(BaseModel):
+    pass
+
+
+class Curves(BaseModel):
+    """Level and pitch have five values a frame, the rest one. What is unknown is null."""
+
+    start_s: float
+    frame_s: float
+    classes: list[str]
+    probabilities: list[list[float | None]]
+    level_db: list[float | None]
+    f0_hz: list[float | None]
+    wavelet_min: list[float | None]
+    wavelet_max: list[float | None]
+    wavelet_music: list[float | None]
+    wavelet_thresholds: dict[Literal["min", "max"], float]
+    sound: list[tuple[float, float]]
+
+
+class Waveform(BaseModel):
+    peaks: list[float | None]
+
+
+def shown(library: Library, entry: log.Entry) -> Row:
+    rate, joins = log.take_of(library, entry).rate, mend.present(entry)
+    first, last = mend.file_span(entry) if joins else (entry.start_sample, entry.end_sample)
+    mended = {
+        side: MendedEnd(
+            entry_id=join.entry_id,
+            at_s=join.at / rate,
+            reach_s=join.reach / rate,
+            added_s=join.added_s,
+        )
+        for side, join in joins.items()
+    }
+    return Row(
+        **entry.as_json(),
+        take_id=entry.take_id,
+        start_s=entry.start_sample / rate,
+        end_s=entry.end_sample / rate,
+        file_start_s=first / rate,
+        file_end_s=last / rate,
+        mended=mended,
+        offered=bool(entry.path and history.offers(library, entry.song_id)),
+    )
+
+
+def shown_copy(copy: ShelvedCopy) -> OtherCopy:
+    return OtherCopy(
+        id=copy.id,
+        entry_id=copy.entry.id,
+        replaced_at=copy.shelved_at,
+        duration_s=mend.length_s(copy.entry),
+        format=copy.entry.format or "",
+        mended=copy.entry.mend is not None,
+        offered=copy.offered,
+    )
