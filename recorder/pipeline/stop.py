@@ -10,15 +10,16 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 logger = logging.getLogger(__name__)
 
 # Seconds after the signal. The recorder promises to exit within ten.
 DRAIN_S = 3.0  # analysis of what is queued ends; the rest of the time is for saving songs
 GRACE_S = 7.0  # the work is given up, in good order
-LAST_ACTS_S = 8.4  # that has stalled, so the status and the terminal are put right from outside it
-EXIT_S = 8.9  # the process ends, whatever it is doing
-ABORT_S = 9.6  # and if that hasn't happened, a C call is holding the interpreter
+LAST_ACTS_S = 8.0  # that has stalled, so the status and the terminal are put right from outside it
+EXIT_S = 8.5  # the process ends, whatever it is doing
+ABORT_S = 9.5  # and if that hasn't happened, a C call is holding the interpreter
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 LEFT_ON_TAPE = "Stopped with work left on tape. The next start will finish it."
@@ -102,6 +103,10 @@ def _enforce(stop: Stop, heard: int) -> None:
 
 
 def _act_last(stop: Stop) -> None:
+    for children in Path("/proc/self/task").glob("*/children"):  # a tuner's program, or a hook
+        with suppress(OSError):
+            for child in children.read_text().split():
+                os.killpg(int(child), signal.SIGKILL)  # each leads a group of its own
     for act in stop.last_acts:
         with suppress(Exception):
             act()

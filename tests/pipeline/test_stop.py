@@ -13,6 +13,7 @@ from tests.recording import assert_holds, assert_near, blocks, programme, spans
 STUCK = """
 import ctypes, os, sqlite3, threading
 from recorder.pipeline import stop as module
+from recorder.programs import start_program
 module.LAST_ACTS_S, module.EXIT_S, module.ABORT_S = 0, 1, {abort_s}
 with module.stop_in_time() as stop:
     stop.last_acts += [lambda: os.write(1, b"last act"), threading.Event().wait]
@@ -43,6 +44,11 @@ def stopped(work, abort_s=600):
 def test_a_stuck_process_exits_with_0_even_if_a_last_act_sticks_too(work):
     printed, _, status = stopped(work)
     assert (printed, status) == (b"last act", 0)
+
+
+def test_a_forced_exit_leaves_none_of_the_users_programs_running():
+    # One that was left would hold the pipes open, and reading them would time out.
+    assert stopped(f'start_program(["sleep", "100"], stdout=None); {DEADLOCK}')[2] == 0
 
 
 def test_a_call_that_holds_the_interpreter_is_aborted():

@@ -165,7 +165,9 @@ def test_a_small_card_has_four_periods_and_doctor_explains_its_overflow(machine,
 
 def test_the_guides_checks_pass_and_the_page_answers(machine, station):
     *checks, follow = block("fmrec status").splitlines()
-    assert "jazz" in machine.user("\n".join(checks[1:]) + "\n" + checks[0], status=None)
+    status, listing = checks
+    assert "recording" in machine.user(status, status=None).lower()  # silence is a warning
+    machine.user(listing)
     assert "Recording" in machine.user(f"timeout 10 {follow}", status=124)
     request = r"GET / HTTP/1.0\r\nHost: 127.0.0.1:8891\r\n\r\n"
     machine.until(f"exec 3<>/dev/tcp/127.0.0.1/8891; printf '{request}' >&3; head -1 <&3", "200")
@@ -232,7 +234,7 @@ def test_doctor_says_that_the_sandbox_blocks_the_card(machine, station):
     if station.kind == "user":
         pytest.skip("a user unit has no sandbox")
     rule = f"/run/systemd/system/{UNIT}.d/block.conf"
-    machine.root(rf"printf '[Service]\nDeviceAllow=\n' | install -D /dev/stdin {rule}")
+    machine.root(rf"printf '[Service]\nDeviceAllow=\n' | install -Dm644 /dev/stdin {rule}")
     try:
         machine.root(f"systemctl daemon-reload; systemctl restart {UNIT}")
         station.until("blocked")
@@ -253,9 +255,9 @@ def test_a_stop_with_songs_pending_ends_in_time_and_the_hook_gets_them(machine, 
     station.configure(source=None, command=f"{HOME}/bin/tuner", keep="all")
     station.install()
     try:
-        heard_s = len(sounds["demo"]) // (2 * CHANNELS * RATE) - 30
+        heard_s = len(sounds["demo"]) // (2 * CHANNELS * RATE) - 80
         take_s = f"grep -ho '\"take_s\":[0-9]*' {LIBRARY}/stations/*.json | cut -d: -f2"
-        machine.until(f"test $({take_s}) -ge {heard_s} && echo nearly all")
+        machine.until(f"test $({take_s}) -ge {heard_s} && echo both songs have begun")
         station.do("stop")
         began, ended = (
             int(station.show(f"{name}TimestampMonotonic"))

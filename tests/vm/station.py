@@ -1,6 +1,7 @@
 """The guide's station, "jazz", as one kind of unit in the machine; and its two identical cards."""
 
 import re
+import shlex
 
 import yaml
 
@@ -81,7 +82,7 @@ class Station:
 
     def processes(self):
         """A script that prints the ids of all of the unit's."""
-        return f"cat /sys/fs/cgroup{self.show('ControlGroup')}/cgroup.procs"
+        return f"cat /sys/fs/cgroup{shlex.quote(self.show('ControlGroup'))}/cgroup.procs"
 
 
 def periods_and_slack_s(settings):
