@@ -18,8 +18,8 @@ def behind_lead_in(music: Floats, rate: int, kind: str, rng: Generator) -> tuple
     if kind != "silence":
         sound += _gain(rng, -55, -40) * _noise(len(sound), rate, rng)
     if kind in ("hum", "all at once"):
-        phase = 2 * np.pi * (rng.choice([50, 60]) + rng.uniform(-0.05, 0.05)) / rate
-        phase = phase * np.arange(len(sound))
+        step = 2 * np.pi * (rng.choice([50, 60]) + rng.uniform(-0.05, 0.05)) / rate
+        phase = step * np.arange(len(sound))
         sound += _gain(rng, -40, -25) * sum(np.sin(n * phase + n) / n for n in (1, 2, 3, 5))
     bursts = {"clicks": _clicks, "one-sided": _one_sided, "hiss": _hiss}
     chosen = [make for name, make in bursts.items() if kind in (name, "all at once")]

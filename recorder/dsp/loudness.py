@@ -49,8 +49,8 @@ class Meter:
         blocks = blocks[decibels(blocks) + OFFSET_DB > ABSOLUTE_GATE_LUFS]
         if not len(blocks):
             return None
-        blocks = blocks[decibels(blocks) > decibels(blocks.mean()) + RELATIVE_GATE_DB]
-        return float(decibels(blocks.mean()) + OFFSET_DB)
+        blocks = blocks[decibels(blocks) > decibels(blocks.mean(keepdims=True)) + RELATIVE_GATE_DB]
+        return decibels(blocks.mean(keepdims=True)).item() + OFFSET_DB
 
     def _power(self, samples: Ints) -> Floats:
         """Of each step. Two channels as real and imaginary parts have the same power in all."""

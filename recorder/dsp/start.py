@@ -115,7 +115,7 @@ def _at_floor(samples: Floats, indices: Ints, floor_db: float | None, spread_db:
     """Those rows of `indices` whose samples lie at `floor_db`, or else are the quietest."""
     level_db = decibels(samples[indices].var(axis=1))
     if floor_db is None:
-        floor_db = level_db[level_db > DIGITAL_SILENCE_DB].min(initial=level_db.max())
+        floor_db = float(level_db[level_db > DIGITAL_SILENCE_DB].min(initial=level_db.max()))
     return indices[np.abs(level_db - floor_db) < spread_db]
 
 

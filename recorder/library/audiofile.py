@@ -169,7 +169,8 @@ def _coding(format: str, rate: int, channels: int) -> dict[str, Any]:
 
 def _samples(frame: av.AudioFrame) -> Pcm:
     shape = frame.samples, frame.layout.nb_channels
-    return np.ndarray(shape, np.int16, frame.planes[0])  # type: ignore[arg-type]
+    plane: Any = frame.planes[0]  # a buffer, which only some versions' stubs admit
+    return np.ndarray(shape, np.int16, plane)
 
 
 def _os_error(error: av.FFmpegError) -> OSError:
