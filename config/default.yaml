@@ -8,17 +8,23 @@ library:
 # each recording's own name.
 station:
 
-# Part of an input's name (see `fmrec devices`), an http(s) address, a file, or "-" for raw
-# 16-bit samples on standard input. Empty means the default input.
+# Part of an input's name (see `fmrec devices`), an http(s) address, a playlist, a file, or "-"
+# for WAV or raw 16-bit samples on standard input. Empty means the default input.
 source:
 
-# A program that writes raw 16-bit samples, used instead of `source`. It runs without a shell.
+# A program that writes WAV or raw 16-bit samples, used instead of `source`. No shell runs it.
 # For example: rtl_fm -M wbfm -f 89.1M -   (with rate 32000 and 1 channel)
 command:
 
 # What to ask of a sound card, and what raw samples are.
 rate: 44100
 channels: 2
+
+# Which channels of a larger card, or of a pipe, to record, counting from 1. For example: [3, 4]
+input_channels: []
+
+# Whether to take out the 19 kHz pilot tone that some FM tuners leak. `fmrec doctor` tells.
+filter_pilot: false
 
 # The character set of a stream's titles, such as cp949. Empty means UTF-8, or else Latin-1.
 charset:

@@ -19,6 +19,7 @@ def open_source(
     rate: int = 44_100,
     channels: int = 2,
     command: Sequence[str] | str | None = None,
+    input_channels: Sequence[int] = (),
     charset: str | None = None,
     cards: CardMemory | None = None,
 ) -> Source:
@@ -31,11 +32,11 @@ def open_source(
     if command:
         from recorder.capture.pipe.command import CommandSource
 
-        return CommandSource(command, rate, channels)
+        return CommandSource(command, rate, channels, input_channels)
     if source == "-":
         from recorder.capture.pipe.stdin import PipeSource
 
-        return PipeSource(rate, channels)
+        return PipeSource(rate, channels, input_channels)
     if source and _URL.match(source):
         from recorder.capture.stream.source import StreamSource
 
@@ -45,7 +46,7 @@ def open_source(
 
     from recorder.capture.card.source import CardSource
 
-    return CardSource(source, rate, channels, cards)
+    return CardSource(source, rate, channels, cards, input_channels)
 
 
 def _on_disk(path: str, charset: str | None) -> Source:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recorder.capture.mono import Wiring, mix
+from recorder.capture.pilot import pilot_levels
 from recorder.capture.source import BLOCK_S
 from recorder.dsp.fourier import Spectra, rfft
 from recorder.dsp.units import FULL_SCALE, Floats, Pcm, decibels
@@ -20,7 +21,7 @@ LOW_DB = -45.0  # for the loudest step; radio sits near -20
 CLIPPED = 32_700
 CLIPPED_SHARE = 0.002  # loud masters touch full scale, but less often than this
 BAND_EDGES_HZ = (200, 400, 800, 1200, 1600, 2000)  # every allowed rate has these
-LOOK_RATE = 6_000  # or a little more. Skipping samples keeps the level, and folds only weak treble
+LOOK_RATE = 6_000  # or a little more, which is enough to tell static and hum
 STEADY_DB = 0.7  # the bands of noise vary by 0.5 dB from step to step, and those of music by more
 NOISE_FLATNESS_DB = -4.0  # noise's is -2.5 dB in any narrow band, and a tone's far lower
 HUM_HZ = np.array([50, 60, 100, 120, 150, 180])
@@ -29,6 +30,7 @@ HUM_DB = -50.0  # many a studio recording carries fainter hum of its own
 OPPOSED = -0.6  # correlation; an inverted voice has -1, and wide stereo stays well above this
 HUM_PROMINENCE_DB = 12.0
 HUM_COHERENCE = 0.8  # mains keeps its phase from step to step, and a bass note doesn't
+PILOT_DB, PILOT_PROMINENCE_DB = -65.0, 15.0  # good tuners keep it lower
 
 _EDGES = (np.array(BAND_EDGES_HZ) * BLOCK_S).astype(int)  # bins
 _WIDTHS = np.diff(_EDGES)
@@ -72,6 +74,11 @@ INVERTED_CHANNEL = Problem(
     "one channel is inverted",
     "Use a plain stereo cable; a balanced output or a broken ground wire does this.",
 )
+PILOT = Problem(
+    "pilot",
+    "the tuner leaks its 19 kHz pilot tone",
+    "Set `filter_pilot: true` to keep it out of the songs.",
+)
 
 
 class _Steps(NamedTuple):
@@ -85,6 +92,7 @@ class _Steps(NamedTuple):
     correlation: Floats
     hum: Spectra  # the complex amplitude at each of HUM_HZ
     around_hum: Floats  # the power beside each
+    pilot_db: Floats  # at 19 kHz, and beside it
 
     def last(self, count: int) -> "_Steps":
         return _Steps._make(column[-count:] for column in self)
@@ -94,6 +102,7 @@ class Monitor:
     """`level_db` and `peak_db` are those of the last 0.5 s, in dB of full scale."""
 
     def __init__(self, rate: int, channels: int) -> None:
+        self._rate = rate
         self._size = round(rate * BLOCK_S)
         self._stride = max(rate // LOOK_RATE, 1)
         self._window = np.hanning(self._size // self._stride).astype(np.float32) * 8**0.5
@@ -135,8 +144,11 @@ class Monitor:
         some = rows.take(np.arange(len(self._window)) * self._stride, axis=1)
         some = some.reshape(-1, samples.shape[1])
         self._wiring.update(some, count * BLOCK_S)
-        mono = mix(some, self._wiring.weights() / FULL_SCALE).reshape(count, -1)
-        mono -= mono.mean(axis=1, keepdims=True)
+        whole = mix(samples, self._wiring.weights() / FULL_SCALE).reshape(count, -1)
+        whole -= whole.mean(axis=1, keepdims=True)
+        # Merely skipping samples would fold the pilot down to 100 Hz, where it passes for hum.
+        runs = whole[:, : len(self._window) * self._stride].reshape(count, -1, self._stride)
+        mono = runs @ np.full(self._stride, 1 / self._stride, np.float32)
         peak = np.maximum(rows.max(axis=(1, 2)), -1.0 * rows.min(axis=(1, 2)))
         clipped = np.zeros(count)
         for step in np.flatnonzero(peak >= CLIPPED):
@@ -147,7 +159,7 @@ class Monitor:
         bands_db = decibels(np.add.reduceat(power, _EDGES[:-1], axis=1) / _WIDTHS)
         typical_db = np.add.reduceat(decibels(power), _EDGES[:-1], axis=1) / _WIDTHS
         return _Steps(
-            level_db=decibels(np.vecdot(mono, mono) / mono.shape[1]),
+            level_db=decibels(np.vecdot(whole, whole) / self._size),
             peak_db=decibels((peak / FULL_SCALE) ** 2),
             clipped_share=clipped,
             bands_db=bands_db,
@@ -155,6 +167,7 @@ class Monitor:
             correlation=np.full(count, self._wiring.correlation.min()),
             hum=spectrum[:, _HUM_BINS],
             around_hum=power[:, _HUM_BINS[:, None] + HUM_NEIGHBOURS].mean(axis=2),
+            pilot_db=pilot_levels(whole, self._rate),
         )
 
     def _judge(self, steps: _Steps) -> list[Problem]:
@@ -173,6 +186,7 @@ class Monitor:
             HUM: _hums(steps),
             DEAD_CHANNEL: stereo and self._wiring.dead.any(),
             INVERTED_CHANNEL: stereo and self._wiring.inverted.any() and opposed,
+            PILOT: _leaks_pilot(steps),
         }
         return [problem for problem, present in found.items() if present]
 
@@ -180,6 +194,11 @@ class Monitor:
 def _is_static(steps: _Steps) -> bool:
     flat = steps.flatness_db.mean() > NOISE_FLATNESS_DB
     return bool(flat and steps.bands_db.std(axis=0, ddof=1).mean() < STEADY_DB)
+
+
+def _leaks_pilot(steps: _Steps) -> bool:
+    own_db, beside_db = np.median(steps.pilot_db, axis=0)
+    return bool(own_db > max(PILOT_DB, beside_db + PILOT_PROMINENCE_DB))
 
 
 def _hums(steps: _Steps) -> bool:

@@ -1,11 +1,12 @@
 """What every source of sound yields, and the limits that all of them keep to."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
 from recorder.dsp.units import Pcm
 from recorder.errors import RecorderError
+from recorder.words import counted
 
 BLOCK_S = 0.5  # the usual length of a block
 # A source is never quiet for much longer, so its consumer can ping and stop. It is over a block, so
@@ -83,6 +84,15 @@ class Source(Protocol):
     def stop(self) -> None:
         """Make `events` yield what is already captured and then end. Safe in a signal handler."""
         ...
+
+
+def check_chosen(name: str, channels: int, chosen: Sequence[int]) -> None:
+    """`chosen` are numbers of channels, counted from 1."""
+    if max(chosen, default=0) > channels:
+        raise RecorderError(
+            f"{name} has {counted(channels, 'channel')}, "
+            f"but `input_channels` asks for number {max(chosen)}."
+        )
 
 
 def check_format(name: str, rate: int, channels: int) -> None:

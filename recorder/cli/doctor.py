@@ -16,6 +16,7 @@ def doctor(
     station: options.StationOption = None,
     rate: Annotated[int | None, typer.Option(metavar="HZ", help="As for `run`.")] = None,
     channels: Annotated[int | None, typer.Option(metavar="N", help="As for `run`.")] = None,
+    input_channels: options.InputChannelsOption = None,
     seconds: Annotated[
         int, typer.Option(metavar="N", min=2, max=30, help="How long to listen.")
     ] = 5,
@@ -39,6 +40,7 @@ def doctor(
         station=station,
         rate=rate,
         channels=channels,
+        input_channels=input_channels,
     ):
         findings.append(finding)
         if not as_json:

@@ -25,7 +25,15 @@ SourceOption = Annotated[
     typer.Option(
         "--source",
         metavar="S",
-        help="Part of an input's name, a file, an http(s) URL, or - for s16le on standard input.",
+        help="Part of an input's name, a file, an http(s) URL, or - for WAV or s16le on stdin.",
+    ),
+]
+InputChannelsOption = Annotated[
+    str | None,
+    typer.Option(
+        "--input-channels",
+        metavar="N,N",
+        help="Which channels of a card or pipe to record, such as 3,4.",
     ),
 ]
 ModelOption = Annotated[

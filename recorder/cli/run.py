@@ -20,6 +20,7 @@ def run(
     channels: Annotated[
         int | None, typer.Option(metavar="N", help="The channels of raw input (2).")
     ] = None,
+    input_channels: options.InputChannelsOption = None,
     model: options.ModelOption = None,
     profile: options.ProfileOption = None,
     format: options.FormatOption = None,
@@ -43,6 +44,7 @@ def run(
             station=station,
             rate=rate,
             channels=channels,
+            input_channels=input_channels,
             model=model,
             profile=profile,
             format=format,

@@ -3,28 +3,47 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from recorder.cli import options
+from recorder.errors import RecorderError
 from recorder.words import counted, minutes, printable
 
 if TYPE_CHECKING:
-    from recorder.pipeline.split import Cut, Outcome
+    from recorder.pipeline.cuts import Cut, Outcome
 
 
 def split(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Recordings of radio.")],
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE...", help="Recordings of radio, or folders of them."),
+    ],
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            "--out", "-o", metavar="DIR", help="Write just the songs here, with no library."
+        ),
+    ] = None,
+    labels: Annotated[
+        bool,
+        typer.Option("--labels", help="Write an Audacity label track beside each file, or in DIR."),
+    ] = False,
+    cue: Annotated[
+        bool, typer.Option("--cue", help="Write a cue sheet beside each file, or in DIR.")
+    ] = False,
     dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Show the cuts, and write nothing.")
+        bool, typer.Option("--dry-run", help="Show the cuts, and save no song.")
     ] = False,
     as_json: options.JsonOption = False,
     jobs: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="Files to work on at once (one a core).")
+        int | None,
+        typer.Option(min=1, metavar="N", help="Recordings to work on at once (one a core)."),
     ] = None,
     station: options.StationOption = None,
     model: options.ModelOption = None,
@@ -35,29 +54,50 @@ def split(
 ) -> None:
     """Cut the songs out of recordings."""
     options.single_threaded()
-    from recorder.pipeline.batch import split_files
+    from recorder.capture.file.series import find_files, find_series
+    from recorder.pipeline import loose, sheets
+    from recorder.pipeline.batch import split_recordings
     from recorder.pipeline.stop import stop_on_signals
     from recorder.settings.load import load_settings
 
     settings = load_settings(
         config, library=library, station=station, model=model, profile=profile, format=format
     )
-    files = list(dict.fromkeys(files))
-    outcomes = []
-    with stop_on_signals() as stop, _progress_bar(len(files)) as progress:
-        for outcome in split_files(files, settings, stop, progress, dry_run=dry_run, jobs=jobs):
+    found = find_files(files, leaving=[settings.library, *filter(None, [out])])
+    recordings, outcomes = find_series(found), []
+    writers = [sheets.write_labels] * labels + [sheets.write_cue] * cue
+    with stop_on_signals() as stop, _progress_bar(len(recordings)) as progress:
+        cut_all = partial(
+            split_recordings, recordings, stop=stop, progress=progress, dry_run=dry_run, jobs=jobs
+        )
+        for outcome in (
+            loose.split_into(out, settings, cut_all) if out and not dry_run else cut_all(settings)
+        ):
             outcomes.append(outcome)
+            written = _write_sheets(outcome, writers, out or outcome.file.parent)
             for message in filter(None, [*outcome.notices, outcome.error]):
                 options.warn(message)
             if not as_json:
-                _print(outcome)
+                _print(outcome, written)
     if as_json:
         options.print_json([_as_json(each.file, cut) for each in outcomes for cut in each.cuts])
     if any(outcome.error for outcome in outcomes):
         raise typer.Exit(1)
 
 
-def _print(outcome: Outcome) -> None:
+def _write_sheets(
+    outcome: Outcome, writers: Sequence[Callable[[Outcome, Path], Path]], folder: Path
+) -> list[Path]:
+    written = []
+    for write in writers if outcome.cuts or outcome.continued else ():
+        try:
+            written.append(write(outcome, folder))
+        except RecorderError as error:
+            outcome.error = outcome.error or str(error)
+    return written
+
+
+def _print(outcome: Outcome, sheets: list[Path]) -> None:
     if outcome.cuts or not outcome.error:
         print(f"{printable(str(outcome.file))}: {counted(len(outcome.cuts), 'song')}")
     for cut in outcome.cuts:
@@ -65,6 +105,8 @@ def _print(outcome: Outcome) -> None:
         length = minutes(cut.end_s - cut.start_s) + (" partial" if cut.partial else "")
         where = f"a repeat of {cut.better_path}" if cut.better_path else str(cut.path or "")
         print(f"{span} {length:<13} {printable(where)}".rstrip())
+    for path in sheets:
+        print(f"Wrote {printable(str(path))}")
 
 
 def _as_json(file: Path, cut: Cut) -> dict[str, Any]:
@@ -79,7 +121,7 @@ def _as_json(file: Path, cut: Cut) -> dict[str, Any]:
 
 
 @contextmanager
-def _progress_bar(files: int) -> Iterator[Callable[[float], None]]:
+def _progress_bar(count: int) -> Iterator[Callable[[float], None]]:
     if not sys.stderr.isatty():
         yield lambda _: None
         return
@@ -88,5 +130,5 @@ def _progress_bar(files: int) -> Iterator[Callable[[float], None]]:
 
     console = Console(stderr=True, soft_wrap=True)
     with Progress(console=console, transient=True, redirect_stdout=sys.stdout.isatty()) as bar:
-        task = bar.add_task(f"Splitting {counted(files, 'file')}", total=files)
+        task = bar.add_task(f"Splitting {counted(count, 'recording')}", total=count)
         yield lambda done: bar.update(task, completed=done)

@@ -5,6 +5,7 @@ from contextlib import closing
 from functools import partial
 from typing import Protocol
 
+from recorder.capture.pilot import PilotFilter
 from recorder.capture.source import Block
 from recorder.pipeline.schedule import Happening
 from recorder.pipeline.session import Session
@@ -28,9 +29,11 @@ def record(
     origin: str | None = None,
 ) -> None:
     """Record until the source ends. `origin` identifies the file, if it is one."""
+    notch = PilotFilter() if session.settings.filter_pilot else None
     with closing(source.events()) as events, TakeKeeper(session, source.name, origin) as keeper:
         for event in events:  # the capture thread
             if isinstance(event, Block):
+                event = notch.push(event) if notch else event
                 current = keeper.take_for(event)
                 write = partial(current.tape.write, event.samples, current.tape.samples)
                 session.store(write, sound_s=event.duration_s)  # the tape

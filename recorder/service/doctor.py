@@ -12,6 +12,7 @@ from recorder.capture import health
 from recorder.capture.card import alsa, choice, portaudio
 from recorder.capture.card import source as card
 from recorder.capture.card.source import CardSource, list_inputs
+from recorder.capture.pilot import PilotFilter
 from recorder.capture.source import Block, Gap, Notice, Source, Waiting
 from recorder.classify.model import load_model
 from recorder.errors import RecorderError
@@ -25,7 +26,7 @@ from recorder.settings.schema import Settings
 PATIENCE_S = 20.0  # beyond the listening time, for a source to start
 LOW_DISK_GB = 2.0  # above the floor: a few hours of tape and songs
 # The recorder works round these, though the songs carry them.
-TOLERABLE = (health.HUM, health.DEAD_CHANNEL, health.INVERTED_CHANNEL)
+TOLERABLE = (health.HUM, health.DEAD_CHANNEL, health.INVERTED_CHANNEL, health.PILOT)
 _OVERLOADED = "The machine stalled or is overloaded. Stop what competes, or use a faster disk."
 _UNSTEADY = "Check the card's cable, try another USB port, or turn off USB autosuspend."
 # By the words that a card's fault holds; the first that fits.
@@ -130,7 +131,9 @@ def _check_source(settings: Settings, listen_s: float) -> Iterator[Finding]:
             yield Finding(check, "ok", f"inputs: {names}")
             check = "source"
             advice = "Close whatever else uses the card, and try it with `arecord`."
-        yield from _listen(source, listen_s, advice)
+        yield from _listen(
+            source, listen_s, advice, PilotFilter() if settings.filter_pilot else None
+        )
     except RecorderError as error:
         yield Finding(check, "failed", str(error))
 
@@ -139,7 +142,9 @@ def _advice(reason: str, otherwise: str) -> str:
     return next((text for words, text in CARD_ADVICE.items() if words in reason), otherwise)
 
 
-def _listen(source: Source, listen_s: float, advice: str) -> Iterator[Finding]:
+def _listen(
+    source: Source, listen_s: float, advice: str, notch: PilotFilter | None
+) -> Iterator[Finding]:
     monitor, heard_s, loudest_db = None, 0.0, float("-inf")
     deadline = time.monotonic() + listen_s + PATIENCE_S
     with closing(source.events()) as events:
@@ -150,7 +155,7 @@ def _listen(source: Source, listen_s: float, advice: str) -> Iterator[Finding]:
                         monitor = health.Monitor(event.rate, event.channels)
                         shape = f"{event.rate} Hz, channels: {event.channels}"
                         yield Finding("source", "ok", f"{source.name}, {shape}")
-                    monitor.push(event.samples)
+                    monitor.push((notch.push(event) if notch else event).samples)
                     heard_s += event.duration_s
                     loudest_db = max(loudest_db, monitor.level_db)
                 case Notice(message):

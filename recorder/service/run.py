@@ -83,6 +83,7 @@ def source_of(settings: Settings, *, read_only: bool = False) -> Source:
         rate=settings.rate,
         channels=settings.channels,
         command=settings.command,
+        input_channels=settings.input_channels,
         charset=settings.charset,
         cards=CardMemory(settings.library / "cards", read_only),
     )

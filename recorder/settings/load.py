@@ -94,7 +94,7 @@ def _file_layer(document: Document, prefix: Keys, values: dict[str, Any]) -> _La
 
 
 def _blame_flag(keys: Keys, problem: str) -> RecorderError:
-    return RecorderError(f"--{keys[0]}: {problem}")
+    return RecorderError(f"--{str(keys[0]).replace('_', '-')}: {problem}")
 
 
 def _validate(layers: list[_Layer], fixed: dict[str, Any]) -> Settings:

@@ -14,6 +14,7 @@ from recorder.settings.fields import COMMAND_FIELDS, check_fields
 from recorder.settings.hours import parse_spell
 
 MAX_NAME = 100  # characters
+MAX_CHANNEL_NUMBER = 64  # as many as the largest studio cards have
 
 
 def check_station(name: str) -> str:
@@ -57,6 +58,10 @@ def _words(value: Any) -> Any:
 
 Lowered = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
 Listed = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
+Numbers = BeforeValidator(
+    lambda value: value.replace(",", " ").split() if isinstance(value, str) else value
+)
+ChannelNumber = Annotated[int, Field(ge=1, le=MAX_CHANNEL_NUMBER)]
 Argument = Annotated[str, AfterValidator(_check_argument)]
 Amount = Annotated[float, Field(ge=0, le=1e9)]
 
@@ -92,6 +97,8 @@ class Settings(Group):
     command: Annotated[list[str], BeforeValidator(_words), Field(min_length=1)] | None
     rate: Annotated[int, Field(ge=MIN_RATE, le=MAX_RATE)]
     channels: Annotated[int, Field(ge=1, le=MAX_CHANNELS)]
+    input_channels: Annotated[list[ChannelNumber], Numbers, Field(max_length=MAX_CHANNELS)]
+    filter_pilot: bool
     charset: Annotated[str, AfterValidator(_check_charset)] | None
     hours: Annotated[list[Annotated[str, AfterValidator(_check_spell)]], Listed]
     model: str

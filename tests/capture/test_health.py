@@ -3,7 +3,7 @@ import pytest
 
 from recorder.capture.file import FileSource
 from recorder.capture.health import Monitor
-from tests.capture.sounds import BROADCAST, RATE, excerpt, hum, music, pcm
+from tests.capture.sounds import BROADCAST, RATE, excerpt, hum, music, pcm, pilot
 
 COUNT = 6 * RATE
 
@@ -34,6 +34,8 @@ FAULTS = {
     "dull static": (lambda: dull(noise(3000)), ["static"]),
     "50 Hz hum": (lambda: excerpt(146, 6) + hum(COUNT, -40), ["hum"]),
     "60 Hz hum": (lambda: excerpt(146, 6) + hum(COUNT, -40, 59.95), ["hum"]),
+    "faint pilot": (lambda: music() + pilot(COUNT, -60), ["pilot"]),
+    "loud pilot, which is no hum": (lambda: excerpt(146, 6) + pilot(COUNT, -25), ["pilot"]),
     "dead channel": (lambda: music() * [0, 1] + noise(3), ["dead_channel"]),
     "inverted channel": (lambda: excerpt(12, 6) * [1, -1], ["inverted_channel"]),
 }

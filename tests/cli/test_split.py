@@ -1,7 +1,9 @@
 import json
 import os
+import re
 import signal
 import subprocess
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +11,8 @@ import pytest
 import soundfile
 
 from recorder.errors import RecorderError
+from recorder.lab.labels import read_labels
+from tests.capture.sounds import pcm, pilot
 from tests.library.shelf import NEW_YEAR, samples_of
 from tests.recording import FMREC, RATE, Studio, assert_holds, assert_near, blocks, programme, talk
 from tests.rigs import wait_for
@@ -93,3 +97,98 @@ def test_a_full_disk_is_an_error_rather_than_a_wait(studio, show):
 def test_a_model_that_is_not_there_is_one_message(studio, show):
     with pytest.raises(RecorderError, match="nonsense"):
         studio.invoke("split", show, "--model", "nonsense")
+
+
+@pytest.mark.parametrize("filtered", [False, True])
+def test_a_pilot_is_reported_by_doctor_until_a_setting_keeps_it_out_of_songs(studio, filtered):
+    played, path = programme(40_000)[: 30 * 40_000], studio.folder / "tuner.wav"
+    soundfile.write(path, pcm(played + pilot(len(played), -50, 40_000)), 40_000)
+    studio.configure(filter_pilot=filtered)
+    assert ("19 kHz" in studio.invoke("doctor", "--source", path).stdout) != filtered
+    [cut] = split(studio, path)
+    saved = soundfile.read(cut["path"])[0]
+    level = abs(np.mean(saved * np.exp(2j * np.pi * 19_003 / 40_000 * np.arange(len(saved)))))
+    assert level < 1e-5 if filtered else level > 1e-3
+
+
+@pytest.fixture
+def logged(tmp_path):
+    """Two programmes in a logger's files, parted within each song, and since copied."""
+    (folder := tmp_path / "logger").mkdir()
+    played = np.tile(programme(), (2, 1))
+    for start_s, end_s in (0, 25), (25, 70), (70, 100):
+        name = f"{datetime.fromtimestamp(NEW_YEAR + start_s):%Y%m%d-%H%M%S}.flac"
+        soundfile.write(folder / name, played[start_s * RATE : end_s * RATE], RATE)
+    return folder
+
+
+def test_a_folder_of_files_that_follow_on_gives_whole_songs_at_their_true_times(studio, logged):
+    dry, real = split(studio, logged, "--dry-run"), split(studio, logged)
+    assert [cut | {"path": None} for cut in real] == dry
+    assert [cut["file"] for cut in dry] == [str(path) for path in sorted(logged.iterdir())[:2]]
+    assert_near([(cut["start_s"], cut["end_s"]) for cut in dry], [(10, 40), (35, 65)])
+    assert_near([song.started_at - NEW_YEAR for song in studio.songs()], [10, 60])
+    for song in studio.songs():
+        assert not song.partial
+        assert_holds(song, np.tile(programme(), (2, 1)))
+
+
+def test_a_song_is_partial_if_the_logger_lost_seconds_of_it(studio, logged):
+    first = min(logged.iterdir())
+    soundfile.write(first, programme()[: 20 * RATE], RATE)
+    for options in ["--dry-run"], []:
+        assert [cut["partial"] for cut in split(studio, logged, *options)] == [True, False]
+
+
+def test_a_folder_with_no_recording_is_an_error(studio):
+    (studio.folder / "empty").mkdir()
+    result = studio.invoke("split", studio.folder / "empty")
+    assert (result.exit_code, "holds no recording" in result.stderr) == (1, True)
+
+
+def test_loose_songs_are_the_librarys_songs_numbered_and_nothing_else_is_left(studio, show, logged):
+    out = logged / "songs"
+    studio.configure(after_save=["touch", str(studio.folder / "ran")])
+    cuts = split(studio, logged, "-o", out)
+    assert {path.name for path in studio.folder.iterdir()} == {"config.yaml", "logger", "show.wav"}
+    assert [cut["path"] for cut in cuts] == [str(path) for path in sorted(out.iterdir())]
+    for loose, kept in zip(cuts, split(studio, *sorted(logged.glob("*.flac"))), strict=True):
+        assert loose | {"path": None} == kept | {"path": None}
+        assert np.array_equal(samples_of(Path(loose["path"])), samples_of(Path(kept["path"])))
+    split(studio, show, "-o", out, "--format", "wav")
+    names = [path.name for path in sorted(out.iterdir())]
+    assert ([name[:3] for name in names], names[2]) == (["01 ", "02 ", "03 "], "03 show.wav")
+
+
+def test_a_loose_song_that_airs_twice_is_written_once(studio, logged):
+    studio.configure(keep="best")
+    out = studio.folder / "out"
+    said = studio.invoke("split", logged, "-o", out).stdout
+    [song] = out.iterdir()
+    assert said.count(str(song)) == 2
+
+
+def test_a_folder_that_cannot_be_made_is_one_message(studio, show):
+    with pytest.raises(RecorderError, match="Can't write to"):
+        studio.invoke("split", show, "-o", show / "songs")
+
+
+def test_labels_and_a_cue_sheet_give_the_cuts_and_overwrite_nobodys_work(studio, show):
+    (mine := show.with_suffix(".cue")).write_text("mine")
+    for _ in range(2):
+        [cut] = split(studio, show, "--dry-run", "--labels", "--cue")
+    written = {path.name for path in studio.folder.glob("show*")} - {show.name, mine.name}
+    assert (written, mine.read_text()) == ({"show.labels.txt", "show (2).cue"}, "mine")
+    assert read_labels(show.with_suffix(".labels.txt")) == [(cut["start_s"], cut["end_s"], "song")]
+    sheet = show.with_name("show (2).cue").read_text()
+    assert sheet.startswith('FILE "show.wav" WAVE\n  TRACK 01 AUDIO\n')
+    minutes, seconds, frames = map(int, re.search(r"INDEX 01 (..):(..):(..)", sheet).groups())
+    assert minutes * 60 + seconds + frames / 75 == pytest.approx(cut["start_s"], abs=1 / 75)
+
+
+def test_a_song_across_two_files_is_labelled_in_both(studio, logged):
+    out = studio.folder / "out"
+    split(studio, logged, "--dry-run", "--labels", "--cue", "-o", out)
+    spans = [label[:2] for path in sorted(out.glob("*.txt")) for label in read_labels(path)]
+    assert_near(spans, [(10, 25), (0, 15), (35, 45), (0, 20)])
+    assert min(out.glob("*.cue")).read_text().startswith('FILE "../logger/')

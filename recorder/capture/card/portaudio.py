@@ -67,10 +67,14 @@ def describe_inputs(sounddevice: Any) -> list[dict[str, object]]:
     ]
 
 
-def negotiate(sounddevice: Any, index: int, rate: int, channels: int) -> tuple[int, int]:
-    """The nearest rate and channel count that the card takes."""
-    own_rate = round(sounddevice.query_devices(index)["default_samplerate"])
-    for count in dict.fromkeys((channels, 2, 1)):
+def negotiate(
+    sounddevice: Any, index: int, rate: int, channels: int, least: int
+) -> tuple[int, int]:
+    """The nearest rate and channel count that the card takes, with `least` channels or more."""
+    device = sounddevice.query_devices(index)
+    own_rate = round(device["default_samplerate"])
+    others = (2, 1) if least == 1 else (least, device["max_input_channels"])
+    for count in dict.fromkeys((channels, *others)):
         for each in dict.fromkeys((rate, *OTHER_RATES, own_rate)):
             with suppress(sounddevice.PortAudioError):
                 sounddevice.check_input_settings(index, count, "int16", samplerate=each)
@@ -92,8 +96,10 @@ def open_stream(open_with: Callable[[float], Any]) -> Any:
     return open_with(LATENCIES_S[-1])
 
 
-def record(sounddevice: Any, parent: Parent, index: int, rate: int, channels: int) -> None:
-    rate, channels = negotiate(sounddevice, index, rate, channels)
+def record(
+    sounddevice: Any, parent: Parent, index: int, rate: int, channels: int, least: int
+) -> None:
+    rate, channels = negotiate(sounddevice, index, rate, channels, least)
     buffers = DoubleBuffer(round(rate * BUFFER_S) * channels * 2, spares=SPARES)
 
     def copy(data: Any, count: int, times: Any, status: Any) -> None:

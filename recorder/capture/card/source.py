@@ -6,6 +6,7 @@ import os
 import select
 import subprocess
 import sys
+from collections.abc import Sequence
 from contextlib import closing, suppress
 from typing import Any
 
@@ -15,7 +16,7 @@ from recorder.capture.card import alsa
 from recorder.capture.card.choice import CardMemory, Choice
 from recorder.capture.card.inputs import Input
 from recorder.capture.feed import Clock, Outage, ThreadedSource
-from recorder.capture.source import Notice, check_format
+from recorder.capture.source import Notice, check_chosen, check_format
 from recorder.errors import RecorderError
 
 POLL_S = 0.25
@@ -101,16 +102,26 @@ def list_inputs() -> list[Input]:
 
 
 class CardSource(ThreadedSource):
-    """`wanted` is a port, part of an input's name, or None for the default input."""
+    """`wanted` is a port, part of an input's name, or None for the default input.
+
+    `chosen` are the card's channels to record, counted from 1, in place of its first `channels`.
+    """
 
     def __init__(
-        self, wanted: str | None, rate: int, channels: int, memory: CardMemory | None = None
+        self,
+        wanted: str | None,
+        rate: int,
+        channels: int,
+        memory: CardMemory | None = None,
+        chosen: Sequence[int] = (),
     ) -> None:
         super().__init__(f'input "{wanted}"' if wanted else "the default input")
         check_format(self.name, rate, channels)
         self._choice = Choice(wanted, memory)
         self._card: Input | None = None  # while it is open
-        self._format = self._announced = (rate, channels)
+        self._columns = [number - 1 for number in chosen]
+        self._least = max(chosen, default=1)
+        self._format = self._announced = (rate, len(chosen) or channels)
         self._child: Child | None = None
 
     def capture(self) -> None:
@@ -132,9 +143,13 @@ class CardSource(ThreadedSource):
 
     def _open(self, child: Child) -> tuple[int, int]:
         card = self._choice.pick(inputs := child.inputs())
-        child.ask(index=card.index, rate=self._format[0], channels=self._format[1])
+        check_chosen(card.name, card.channels, [self._least])
+        rate, channels = self._format
+        if self._columns:  # in whole pairs, or a sound server would mix the last two
+            channels = self._least + self._least % 2
+        child.ask(index=card.index, rate=rate, channels=channels, least=self._least)
         reply = child.reply(ANSWER_S)
-        offered = (reply["rate"], reply["channels"])
+        offered = (reply["rate"], len(self._columns) or reply["channels"])
         check_format(self.name, *offered)
         if surprise := self._choice.surprise(card, inputs):
             self.put(Notice(surprise))
@@ -144,7 +159,7 @@ class CardSource(ThreadedSource):
             self._announced = offered
             refused, used = _describe(*self._format), _describe(*offered)
             self.put(Notice(f"{card.name} does not offer {refused}; recording at {used}."))
-        return offered
+        return reply["rate"], reply["channels"]
 
     def _relay(self, child: Child, rate: int, channels: int) -> None:
         clock = Clock()
@@ -156,6 +171,8 @@ class CardSource(ThreadedSource):
                 self.gap(OVERFLOWED)
                 clock = Clock()
             samples = np.frombuffer(reply["data"], np.int16).reshape(-1, channels)
+            if self._columns:
+                samples = samples.take(self._columns, axis=1)
             if not self.put(clock.stamp(samples, rate, arrived=reply["arrived"]), wait=False):
                 self.gap(BEHIND)
 

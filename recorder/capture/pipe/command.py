@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import IO
 
 import numpy as np
@@ -36,11 +37,13 @@ class _Samples(Chunk):
 class CommandSource(ThreadedSource):
     """`command` is a list of arguments, or a string that is split as a shell would split it."""
 
-    def __init__(self, command: Sequence[str] | str, rate: int, channels: int) -> None:
+    def __init__(
+        self, command: Sequence[str] | str, rate: int, channels: int, chosen: Sequence[int] = ()
+    ) -> None:
         self._arguments = _split(command)
         super().__init__(self._arguments[0])
         check_format(self.name, rate, channels)
-        self._rate, self._channels = rate, channels
+        self._new_reader = partial(SampleReader, self.name, rate, channels, chosen)
         self._process: subprocess.Popen[bytes] | None = None
         self._clock, self._rejoiner = Clock(), rejoin.Rejoiner()
         self._heard_at = time.monotonic()
@@ -97,7 +100,7 @@ class CommandSource(ThreadedSource):
         return process.returncode is None
 
     def _chunks(self, output: IO[bytes]) -> Iterator[Chunk]:
-        reader = SampleReader(self.name, self._rate, self._channels)
+        reader = self._new_reader()
         pace, deadline = Clock(), time.monotonic() + START_S
         for samples in read_samples(output.fileno(), reader):
             if len(samples):

@@ -4,12 +4,12 @@ import os
 import re
 import select
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from recorder.capture.source import BLOCK_S, TICK_S, check_format
+from recorder.capture.source import BLOCK_S, TICK_S, check_chosen, check_format
 from recorder.dsp.units import FULL_SCALE, Pcm
 from recorder.errors import RecorderError
 
@@ -48,11 +48,14 @@ class Format:
 
 
 class SampleReader:
-    """Is fed bytes in pieces of any size. `format` is that of the samples last given."""
+    """Is fed bytes in pieces of any size. `format` is that of the samples last given.
 
-    def __init__(self, name: str, rate: int, channels: int) -> None:
+    `chosen` are the channels to give, counted from 1, if not all.
+    """
+
+    def __init__(self, name: str, rate: int, channels: int, chosen: Sequence[int] = ()) -> None:
         self.format = Format(rate, channels)
-        self._name = name
+        self._name, self._chosen = name, chosen
         self._held = bytearray()
         self._begun = False
         self._left: int | None = 0  # bytes until a header may come; None if none will
@@ -69,7 +72,7 @@ class SampleReader:
             size = min(len(self._held), self._left or len(self._held))
             whole = size - size % self.format.step
             if whole:
-                yield self.format.to_pcm(self._held[:whole])
+                yield self._choose(self.format.to_pcm(self._held[:whole]))
                 del self._held[:whole]
             if self._left is None:
                 return
@@ -77,6 +80,10 @@ class SampleReader:
             if self._left >= self.format.step:
                 return
             self._left = 0
+
+    def _choose(self, samples: Pcm) -> Pcm:
+        check_chosen(self._name, samples.shape[1], self._chosen)
+        return samples.take(np.subtract(self._chosen, 1), axis=1) if self._chosen else samples
 
     def _pass_header(self, ended: bool) -> bool:
         """Returns whether samples come next.

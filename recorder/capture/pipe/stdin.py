@@ -2,6 +2,7 @@
 
 import os
 import time
+from collections.abc import Sequence
 
 from recorder.capture.feed import STALL_S, Clock, ThreadedSource
 from recorder.capture.pipe.samples import SampleReader, read_samples
@@ -14,12 +15,14 @@ class PipeSource(ThreadedSource):
 
     live = False
 
-    def __init__(self, rate: int, channels: int, *, descriptor: int = 0) -> None:
+    def __init__(
+        self, rate: int, channels: int, chosen: Sequence[int] = (), *, descriptor: int = 0
+    ) -> None:
         super().__init__("standard input")
         check_format(self.name, rate, channels)
         if os.isatty(descriptor):
             raise RecorderError("Standard input is a terminal. Pipe WAV or raw samples into it.")
-        self._reader, self._descriptor = SampleReader(self.name, rate, channels), descriptor
+        self._reader, self._descriptor = SampleReader(self.name, rate, channels, chosen), descriptor
 
     def capture(self) -> None:
         clock, heard = Clock(), time.monotonic()

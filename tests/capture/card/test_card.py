@@ -26,6 +26,9 @@ pcm.mono {
     hint.show on
 }
 """
+FOUR_CHANNELS = """
+pcm.quad {{ type file slave.pcm {{ type null }} file "/dev/null" infile "{}" hint.show on }}
+"""
 
 
 @pytest.fixture
@@ -75,6 +78,21 @@ def test_a_card_that_refuses_the_format_is_used_as_it_is_and_reported_once(line_
     assert "768000 Hz stereo; recording at 48000 Hz mono" in notice.message
     assert (block.rate, block.channels) == (48_000, 1)
     assert isinstance(after_reopening, Block)
+
+
+@pytest.mark.parametrize("chosen", [(3, 4), (4, 1), (3,)])
+def test_the_chosen_channels_are_recorded(line_in, tmp_path, chosen):
+    np.full((500_000, 4), [1, 2, 3, 4], np.int16).tofile(tmp_path / "in.raw")
+    line_in(alsa=FOUR_CHANNELS.format(tmp_path / "in.raw"))
+    with closing(open_source("quad", input_channels=chosen).events()) as events:
+        first = next(event for event in events if isinstance(event, Block | Notice))
+    assert np.unique(first.samples, axis=0).tolist() == [list(chosen)]
+
+
+def test_a_channel_that_the_card_lacks_is_refused(line_in):
+    line_in(alsa=MONO_CARD)
+    with pytest.raises(RecorderError, match=r"has 1 channel, but .* number 4"):
+        list(open_source("mono", input_channels=[3, 4]).events())
 
 
 def test_an_ambiguous_name_lists_the_matches(line_in):

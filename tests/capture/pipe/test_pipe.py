@@ -115,6 +115,15 @@ def test_files_laid_end_to_end_keep_their_formats_and_their_tags_are_not_played(
     assert parsed(data, size) == {8000: first.tolist(), 48_000: second.tolist()}
 
 
+def test_the_chosen_channels_of_a_pipe_are_given_if_it_has_them():
+    reader = SampleReader("the pipe", RATE, 2, [4, 3])
+    reader.feed(wav(np.full((9, 4), [1, 2, 3, 4], np.int16), 8000) + wav(np.zeros(9), 8000))
+    blocks = reader.take(ended=True)
+    assert next(blocks).tolist() == [[4, 3]] * 9
+    with pytest.raises(RecorderError, match="has 1 channel, but"):
+        next(blocks)
+
+
 def test_floats_beyond_full_scale_clip_and_what_is_no_number_is_silence():
     data = wav(np.array([0.5, 2, -2, np.nan, np.inf]), 8000, "FLOAT")
     assert parsed(data) == {8000: [[16_384], [32_767], [-32_768], [0], [0]]}

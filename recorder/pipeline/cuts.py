@@ -1,0 +1,54 @@
+"""What `split` reports: the songs that it found in each file."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from recorder.library import airings, log, takes
+from recorder.library.library import Library
+
+
+@dataclass(frozen=True)
+class Cut:
+    """Times count from the start of the file that it begins in. It may end in the next."""
+
+    start_s: float
+    end_s: float
+    partial: bool
+    confidence: float | None
+    path: Path | None = None
+    better_path: Path | None = None  # the copy that is kept instead of this airing
+    entry_id: int | None = None  # its row in the log
+    name: str | None = None  # "Artist - Title"
+
+    def later(self, by_s: float) -> "Cut":
+        return replace(self, start_s=self.start_s + by_s, end_s=self.end_s + by_s)
+
+
+@dataclass
+class Outcome:
+    file: Path
+    cuts: list[Cut] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    error: str | None = None
+    start_s: float = 0.0  # of the file, in the recording that it is a part of
+    length_s: float = 0.0
+    continued: Cut | None = None  # a song that began in an earlier file
+
+
+def logged_cut(library: Library, entry_id: int) -> Cut | None:
+    """As the log has it now, with times from the start of its recording."""
+    song = log.get(library, entry_id)
+    take = takes.get(library, song.take_id) if song else None
+    if not song or not take:
+        return None
+    copy = None if song.path else airings.copy_of(library, song)
+    return Cut(
+        song.start_sample / take.rate,
+        song.end_sample / take.rate,
+        song.partial,
+        song.confidence,
+        song.path,
+        copy.path if copy else None,
+        song.id,
+        song.title and " - ".join(filter(None, (song.artist, song.title))),
+    )
