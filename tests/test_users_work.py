@@ -1,6 +1,7 @@
 """Nothing that a person or another program did to a song is lost, whoever changes it next."""
 
 import json
+from subprocess import PIPE, Popen
 
 import numpy as np
 import pytest
@@ -9,13 +10,18 @@ from mediafile import Image, MediaFile
 from mutagen import File
 
 from recorder.editing import recut
-from recorder.library import log
+from recorder.library import log, rules
 from recorder.library.library import Library
+from recorder.library.stations import StationStatus
 from recorder.naming import names
+from recorder.pipeline.stop import Stop
+from recorder.service.run import run_station
+from recorder.settings.load import load_station
 from tests import recording
 from tests.idents.test_sounds import after_ident
 from tests.repeats.air import RATE, error_db, song
-from tests.review.client import served
+from tests.review.client import connected, served
+from tests.rigs import wait_for
 
 COVER = b"\x89PNG\r\n\x1a\n" + bytes(50_000)
 
@@ -193,3 +199,41 @@ def test_undoing_a_delete_after_another_airing_leaves_one_copy(radio, page):
     page.post("undo", ids=back["edits"])
     assert [row.id for row in log.entries(radio.library) if row.path] == [second.id]
     radio.assert_in_order()
+
+
+def test_a_recorder_without_settings_obeys_the_librarys_rules(studio):
+    studio.configure(keep="all")
+    studio.record()
+    bare = load_station(library=studio.root)
+    run_station(bare, Stop(), StationStatus(bare.station), source=recording.Script())
+    with Library(studio.root) as library:
+        assert (bare.keep, rules.stored(library).keep) == ("best", "all")
+
+
+def test_the_real_recorder_and_the_real_server_work_on_one_song(studio):
+    studio.configure(keep="best", name_pattern="{name}")
+    talk, music = recording.talk(), recording.music(36)
+    first_half = np.concatenate([music[8 * RATE :], *[recording.talk(28)] * 2])
+    command = [recording.FMREC, "serve", "--port", "0", "--library", studio.root]
+    with studio.running() as recorder, Popen(command, stdout=PIPE, text=True) as server:
+        try:
+            link = next(line.split()[1] for line in server.stdout if line.startswith("Open"))
+            with connected(link) as page:
+                recorder.stdin.write(first_half.tobytes())
+                wait_for(lambda: page.get("songs")["total"], "the first song")
+                [saved] = page.get("songs")["songs"]
+                page.post(f"entries/{saved['id']}/rename", title="Mine")
+                page.post("songs/accept", ids=[saved["id"]])
+                wait_for(lambda: studio.status().songs_saved, "the recorder's last touch")
+                tag(path := studio.root / "songs/Mine.flac", genre="Jazz")
+                before = path.read_bytes()
+
+                recorder.communicate(np.concatenate([music, talk]).tobytes(), timeout=200)
+                assert (recorder.returncode, path.read_bytes()) == (0, before)
+                [offer] = page.get(f"entries/{saved['id']}")["copies"]
+                page.post(f"copies/{offer['id']}/restore")
+        finally:
+            server.terminate()
+    [kept] = studio.songs()
+    assert (kept.path, kept.plays, MediaFile(path).genre) == (path, 2, "Jazz")
+    assert soundfile.info(path).duration > saved["duration_s"] + 5

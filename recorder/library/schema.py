@@ -206,6 +206,12 @@ MIGRATIONS = (
         FROM changes JOIN edits ON edits.id = edit_id ORDER BY changes.rowid;
     UPDATE row_changes SET old = json_set(old, '$.digest', NULL, '$.tagged', NULL)
         WHERE json_type(old, '$.file') IS NOT NULL;
+    UPDATE row_changes SET old = json_set(old, '$.hand_cut', json('false')) WHERE id = (
+        SELECT min(id) FROM row_changes AS cut  -- the first, if only a name had set `edited`
+        WHERE entry_id = row_changes.entry_id AND json_type(old, '$.hand_cut') IS NOT NULL
+    ) AND entry_id IN (
+        SELECT entry_id FROM row_changes AS named
+        WHERE named.id < row_changes.id AND json_type(old, '$.named_by') = 'null');
     DROP TABLE replaced;
     DROP TABLE changes;
     ALTER TABLE row_changes RENAME TO changes;

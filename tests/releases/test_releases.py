@@ -4,15 +4,20 @@ import json
 import shutil
 import sqlite3
 import subprocess
+import time
 from contextlib import closing
 from pathlib import Path
 
 import pytest
+from mediafile import MediaFile
 
-from recorder.editing import undo
+from recorder.editing import restoring, undo
 from recorder.library import history, log
+from recorder.library.judged import is_judged
 from recorder.library.library import Library
 from recorder.library.schema import MIGRATIONS
+from recorder.pipeline import curator
+from recorder.settings.load import load_settings
 from tests.recording import FMREC
 from tests.releases.make import sounds
 
@@ -54,6 +59,40 @@ def test_its_edits_can_still_be_undone(stored):
         [*_, edited] = log.entries(library, status="kept")
         undo.undo(library, history.last_edit(library, edited.id).id)
         assert log.get(library, edited.id).duration_s == pytest.approx(edited.duration_s + 1)
+        undo.undo(library, history.last_edit(library, edited.id).id)
+        curator.settle(library, load_settings(stored / "config.yaml"))
+        plain = log.get(library, edited.id)
+        assert (plain.title, MediaFile(plain.path).title) == (None, None)
+        assert (plain.edited, is_judged(plain)) == (False, False)
+
+
+@pytest.mark.parametrize("stored", ARCHIVES[:2], indirect=True, ids=lambda path: path.stem)
+def test_what_the_earlier_formats_kept_apart_is_carried_over(stored):
+    """A replaced copy, a song that was only renamed, and a file that a crash left half made."""
+    root = stored / "library"
+    with closing(sqlite3.connect(root / "log.sqlite3")) as db, db:
+        first, named = db.execute(
+            "SELECT id, file, start_sample, end_sample FROM entries WHERE file > ''"
+        )
+        (root / "replaced").mkdir(exist_ok=True)
+        old = shutil.copy(root / first[1], root / f"replaced/{first[0]}.flac.old").read_bytes()
+        columns = {"start_sample": first[2], "end_sample": first[3], "partial": False, "mend": None}
+        values = first[0], f"replaced/{first[0]}.flac.old", time.time(), json.dumps(columns)
+        db.execute("INSERT INTO replaced VALUES (77, ?, ?, ?, 36, ?)", values)
+        db.execute(
+            "DELETE FROM changes WHERE edit_id IN (SELECT id FROM edits WHERE action = 'recut')"
+        )
+        db.execute("UPDATE entries SET start_edge = 'clean', reviewed = 0")
+        db.executemany("INSERT INTO pending VALUES (?, NULL)", [["songs/stray.flac"], [named[1]]])
+        (root / "songs/stray.flac").touch()
+
+    with Library(root) as library:
+        song = log.get(library, named[0])
+        assert (song.edited, song.named_by, is_judged(song)) == (True, "person", False)
+        restoring.restore(library, 77)
+        assert log.get(library, first[0]).path.read_bytes() == old
+        assert song.path.exists()
+        assert not (root / "songs/stray.flac").exists()
 
 
 def test_its_model_still_classifies(stored):

@@ -89,3 +89,10 @@ def test_every_route_is_documented(api, pytestconfig):
     for path, methods in api.get("openapi.json").json()["paths"].items():
         for method in methods:
             assert f"`{method.upper()} {path}`" in manual
+
+
+def test_every_route_describes_its_answer(api):
+    for route, methods in api.get("openapi.json").json()["paths"].items():
+        for described in methods.values():
+            for answer in described["responses"]["200"].get("content", {}).values():
+                assert "$ref" in answer["schema"].get("items", answer["schema"]), route

@@ -6,10 +6,12 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from recorder.editing import edits
 from recorder.library import log
 from tests.library.edited import FIRST, JINGLE, RATE, SECOND, assert_in_order, layout, lose_tape
 from tests.library.shelf import samples_of
 from tests.recording import music, talk
+from tests.repeats.air import song
 from tests.rigs import wait_for
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
@@ -169,3 +171,20 @@ def test_the_live_view_follows_a_recorder(page, studio):
         expect(station.locator("dd").nth(1)).to_have_text(re.compile(r"0:\d\d"))
         wait_for(lambda: station.locator("canvas").evaluate("c => c.toDataURL()") != picture)
     expect(station.get_by_role("alert")).to_contain_text("ended without warning")
+
+
+def test_a_better_copy_of_an_accepted_song_is_offered_and_can_be_taken(page, radio):
+    accepted = radio.play(song(1, 20), talk=(5, 0))
+    radio.edit(edits.accept, accepted)
+    better = radio.play(song(1, 20))
+    page.goto("#/songs")
+    expect(page.get_by_text("Better copy")).to_be_visible()
+    page.goto(f"#/song/{accepted.id}")
+    press(page, "Play the better copy")
+    wait_for_audio(page, "audio.duration == 20")
+    press(page, "Use the better copy")
+    expect(page).to_have_url(re.compile(f"/song/{better.id}$"))
+    expect(page.get_by_role("heading", name="Replaced copies")).to_be_visible()
+    press(page, "Undo")
+    expect_notice(page, "Undone")
+    assert [row.id for row in radio.kept()] == [accepted.id]
