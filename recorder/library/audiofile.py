@@ -28,7 +28,7 @@ class AudioWriter:
     """Raises `OSError` when the disk fails."""
 
     def __init__(self, path: Path, format: str, rate: int, channels: int) -> None:
-        self._rate, self._layout, self._count = rate, LAYOUTS[channels - 1], 0
+        self._rate, self._layout, self.samples = rate, LAYOUTS[channels - 1], 0
         self._container = av.open(f"file:{path}", "w", format=format)
         self._stream: Any = self._container.add_stream(
             CODECS[format], **_coding(format, rate, channels)
@@ -44,8 +44,8 @@ class AudioWriter:
         for at in range(0, len(samples), BLOCK):
             block = np.ascontiguousarray(samples[at : at + BLOCK])
             frame = av.AudioFrame.from_ndarray(block.reshape(1, -1), "s16", self._layout)
-            frame.rate, frame.pts = self._rate, self._count
-            self._count += len(block)
+            frame.rate, frame.pts = self._rate, self.samples
+            self.samples += len(block)
             self._encode(frame)
 
     def close(self) -> None:
@@ -69,8 +69,8 @@ class AudioWriter:
             raise _os_error(error) from None
 
 
-def write_audio(path: Path, format: str, rate: int, channels: int, blocks: Iterable[Pcm]) -> None:
-    """Write or replace a file, whole or not at all."""
+def write_audio(path: Path, format: str, rate: int, channels: int, blocks: Iterable[Pcm]) -> int:
+    """Write or replace a file, whole or not at all. Returns how many samples it was given."""
     part = part_of(path)
     writer = AudioWriter(part, format, rate, channels)
     try:
@@ -82,6 +82,7 @@ def write_audio(path: Path, format: str, rate: int, channels: int, blocks: Itera
     finally:
         writer.abandon()
         part.unlink(missing_ok=True)
+    return writer.samples
 
 
 def part_of(path: Path) -> Path:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from recorder.errors import RecorderError
 from recorder.library import airings, log, mend, tags
-from recorder.library.audiofile import AudioWriter, part_of, read_blocks
+from recorder.library.audiofile import part_of, read_blocks, write_audio
 from recorder.library.library import Library
 from recorder.naming import pattern, publishing
 
@@ -60,15 +60,11 @@ def export_song(library: Library, entry: log.Entry, target: Path) -> None:
 
 def _convert(library: Library, entry: log.Entry, path: Path, format: str) -> None:
     assert entry.path
-    take, count = log.take_of(library, entry), 0
-    writer = AudioWriter(path, format, take.rate, take.channels)
-    try:
-        for block in read_blocks(entry.path, rate=take.rate, channels=take.channels):
-            writer.write(block)
-            count += len(block)
-        writer.close()
-    finally:
-        writer.abandon()
+    take = log.take_of(library, entry)
+    blocks = read_blocks(entry.path, rate=take.rate, channels=take.channels)
+    count = write_audio(path, format, take.rate, take.channels, blocks)
     first, last = mend.file_span(entry)
-    if not count or (count < last - first - take.rate and entry.path.stat().st_size == entry.bytes):
+    # If its size is another, it may have been shortened on purpose.
+    short = count < last - first - take.rate and entry.path.stat().st_size == entry.bytes
+    if short or not count:
         raise RecorderError(f"{entry.path} is damaged.")
