@@ -202,6 +202,8 @@ class Cutting:
             hand_cut=self._change.by == "person",
             starred=any(each.starred for each in old),
         )
+        if head.confidence is not None and tail.confidence is not None:
+            row = replace(row, confidence=round(head.confidence * tail.confidence, 3))
         cut_into = "cut" in (mend.edge(row, "start"), mend.edge(row, "end"))
         return replace(row, partial=cut_into or bool(gaps_within(library, take.id, start, end)))
 

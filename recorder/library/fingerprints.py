@@ -208,4 +208,5 @@ def _unpacked(row: sqlite3.Row) -> Fingerprint:
     packed = np.frombuffer(row["peaks"], _PACKED)
     peaks = np.column_stack([packed[name] for name in _PACKED.names or ()]).astype(np.float64)
     values: dict[str, Any] = dict(row) | {"peaks": peaks, "indexed": bool(row["indexed"])}
+    del values["pattern"]
     return Fingerprint(**values)

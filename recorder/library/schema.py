@@ -220,6 +220,18 @@ MIGRATIONS = (
 
     -- How songs are kept and named; each value is JSON. See rules.py.
     CREATE TABLE rules (name TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
+
+    -- Idents, and the joins that they are learnt from. See dsp/recurrence.py and join_sounds.py.
+    ALTER TABLE prints ADD pattern BLOB;
+    CREATE TABLE join_sounds (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        station TEXT NOT NULL,
+        take_id INTEGER NOT NULL REFERENCES takes ON DELETE CASCADE,
+        first INTEGER NOT NULL,
+        last INTEGER NOT NULL,
+        pattern BLOB NOT NULL,
+        UNIQUE (take_id, first)
+    );
     """,
 )
 
