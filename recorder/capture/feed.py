@@ -6,6 +6,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator
+from dataclasses import replace
 
 from recorder.capture.source import BRIDGE_S, TICK_S, Block, Event, Gap, Tick, Waiting
 from recorder.dsp.units import Pcm
@@ -118,7 +119,7 @@ class ThreadedSource:
     def relay(self, samples: Pcm, rate: int, clock: Clock, *, arrived: float | None = None) -> None:
         """Queue a sender's sound, making it wait if need be. A real-time sender then loses some."""
         block, began = clock.stamp(samples, rate, arrived=arrived), time.monotonic()
-        self.put(block)
+        self.put(replace(block, delay_s=began - (arrived or began)))
         if min(time.monotonic() - began, clock.late_s()) > STALL_S:
             self.gap(f"recording fell too far behind {self.name}")
 

@@ -14,13 +14,15 @@ from recorder.capture.source import Title
 
 PATIENCE_S = 25.0  # without sound. Few servers can repeat more, so a loss is then certain
 HOLD_S = 5.0  # a repeat comes at once, so the join is not sought for longer
-HOLD_BYTES = 8_000_000  # 45 s of CD audio
-KEPT_BYTES = 2_000_000  # two minutes at 128 kbit/s: longer than any greeting
+KEPT_BYTES = 2_000_000  # two minutes at 128 kbit/s: longer than any greeting or repeat
 PROOF_BYTES = 512  # far too many to agree by chance, and under 0.2 s at any usual bit rate
 
 
 class Rejoiner:
-    def __init__(self) -> None:
+    """`most_bytes` is how far into a connection the join is sought, if not `KEPT_BYTES`."""
+
+    def __init__(self, most_bytes: int | None = None) -> None:
+        self._most_bytes = most_bytes or KEPT_BYTES
         self._first, self._last = bytearray(), bytearray()  # of all that has been passed on
         self._titles: deque[Title] = deque(maxlen=2)
 
@@ -31,7 +33,7 @@ class Rejoiner:
 
     def join(self, pieces: Iterator[Piece], loss: str | None) -> Iterator[Piece]:
         """One connection's pieces, less what they repeat, or else after a `Break` with `loss`."""
-        search = _Search(self._first, self._last)
+        search = _Search(self._first, self._last, self._most_bytes)
         try:
             for piece in pieces:
                 if search.add(piece):
@@ -69,10 +71,11 @@ class Rejoiner:
 class _Search:
     """Holds a connection's first pieces, and looks in them for where the last one ended."""
 
-    def __init__(self, first: bytearray, last: bytearray) -> None:
+    def __init__(self, first: bytearray, last: bytearray, most_bytes: int) -> None:
         self.held: list[Piece] = []
         self.rest: Chunk | None = None  # what follows that place, once it is found
         self._first, self._last, self._ending = first, last, _ending(last)
+        self._most_bytes = most_bytes
         self._recent = b""
         self._count = 0
         self._begins_alike = True  # a greeting, or a file that is being sent again
@@ -101,11 +104,11 @@ class _Search:
         now = time.monotonic()
         if self._deadline is None or (now > self._deadline and self.repeating()):
             self._deadline = now + HOLD_S
-        return now > self._deadline or self._count > HOLD_BYTES
+        return now > self._deadline or self._count > self._most_bytes
 
     def repeating(self) -> bool:
         """Whether nothing new has come yet."""
-        if self._count > HOLD_BYTES and not self._begins_alike:
+        if self._count > self._most_bytes and not self._begins_alike:
             return False
         enough = len(self._recent) >= PROOF_BYTES
         return self._begins_alike or (enough and self._last.count(self._recent) == 1)

@@ -26,6 +26,7 @@ class Block:
     samples: Pcm
     rate: int
     captured_at: float  # of the first sample, in seconds since the epoch
+    delay_s: float = 0.0  # how old it was already when it came, as an HLS segment always is
 
     @property
     def channels(self) -> int:

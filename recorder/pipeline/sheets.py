@@ -39,7 +39,10 @@ def write_cue(outcome: Outcome, folder: Path) -> Path:
 
 def _spans(outcome: Outcome) -> Iterator[tuple[float, float, str]]:
     """The songs, or as much of each as lies in this file."""
-    named = [(cut, cut.name or (cut.path.stem if cut.path else f"Song {number}")) for number, cut in enumerate(outcome.cuts, 1)]
+    named = [
+        (cut, cut.name or (cut.path.stem if cut.path else f"Song {number}"))
+        for number, cut in enumerate(outcome.cuts, 1)
+    ]
     if cut := outcome.continued:
         named.insert(0, (cut, f"{cut.name or 'Song'} (continued)"))
     for cut, name in named:

@@ -124,7 +124,7 @@ class Reporter:
             self._levels += np.rint(step_levels(frames)).astype(int).ravel().tolist()
             status.recent_end_s += len(frames) * FRAME_S
 
-        now, heard_at = time.time(), block.captured_at + block.duration_s
+        now, heard_at = time.time(), block.captured_at + block.duration_s + block.delay_s
         status.phase, status.state = "recording", listener.analyser.state
         status.last_audio_at, status.lag_s = min(heard_at, now), round(max(now - heard_at, 0.0), 1)
         status.take_s = current.tape.samples / block.rate

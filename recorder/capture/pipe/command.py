@@ -24,6 +24,7 @@ from recorder.programs import signal_program, start_program
 
 START_S = 20.0  # to find the receiver and tune it
 MAX_LEAD_S = 25.0  # a program may send this much at once and then rest, as one that reads HLS does
+MAX_REPEAT_BYTES = 8_000_000  # that it may send again when restarted: 45 s of CD audio
 TERMINATE_S = 0.4  # to put the receiver down before it is killed
 MAX_COMPLAINT = 200  # bytes of a line of its standard error
 
@@ -45,7 +46,7 @@ class CommandSource(ThreadedSource):
         check_format(self.name, rate, channels)
         self._new_reader = partial(SampleReader, self.name, rate, channels, chosen)
         self._process: subprocess.Popen[bytes] | None = None
-        self._clock, self._rejoiner = Clock(), rejoin.Rejoiner()
+        self._clock, self._rejoiner = Clock(), rejoin.Rejoiner(MAX_REPEAT_BYTES)
         self._heard_at = time.monotonic()
         self._loss: str | None = None  # why the last sound ended
 

@@ -33,6 +33,7 @@ class Follower:
         self.backlog_s = 0.0  # how long an outage that playlist makes up for
         self._charset, self._stopped = charset, stopped
         self._next: int | None = None
+        self._first = 0  # the number that the last playlist began with
         self._header: Resource | None = None
         self._joined = False  # whether the next segment follows on for a decoder
         self._owed: Break | None = None
@@ -52,6 +53,8 @@ class Follower:
         loaded = fresh = time.monotonic()
         if self._next is None:
             self._owed = Break(loss)
+        if web.public_name(url) != self.name:
+            self._first = 0  # another variant may list more
         self._find_place(media, stale=0 if self._stalled else STALE_SEGMENTS)
         while True:
             before, fault = self._next, None
@@ -80,9 +83,14 @@ class Follower:
             return
         self.backlog_s = min(media.duration_s, BACKLOG_S)
         first, end = media.segments[0].number, media.segments[-1].number + 1
+        before, self._first = self._first, first
         if self._next is None:
             self._next = _start(media)
-        elif end < self._next - stale or first > self._next + REMEMBERED:
+        elif (
+            end < self._next - stale
+            or first < before - STALE_SEGMENTS
+            or first > self._next + REMEMBERED
+        ):
             self._next, self._renumbered = _start(media), True
         elif first > self._next:
             lost_s = (first - self._next) * media.duration_s / len(media.segments)

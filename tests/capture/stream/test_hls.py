@@ -144,7 +144,9 @@ def test_a_long_live_playlist_is_begun_near_its_end_and_dated_back(serve, parts,
     monkeypatch.setattr(hls, "BACKLOG_S", 1)
     heard = hear(serve(paths=site(parts["ts"], listing(range(6)))), until_s=1)
     assert serve.paths[1:3] == ["/3", "/4"]
-    assert heard.next(Block).captured_at < time.time() - 3
+    first = heard.next(Block)
+    assert first.captured_at < time.time() - 3
+    assert first.delay_s >= 3  # so that the recorder is not said to lag
 
 
 def test_a_recording_in_byte_ranges_is_read_once(serve, parts, aac):
@@ -205,10 +207,11 @@ def test_a_segment_that_is_lost_is_one_gap_of_its_length(serve, parts, kind, how
 
 
 @pytest.mark.parametrize(("again", "gaps"), [(1, 0), (3, 1)], ids=["renumbered", "restarted"])
+@pytest.mark.parametrize("first", [500, 4])
 def test_numbers_that_begin_again_are_followed_and_nothing_is_heard_twice(
-    serve, parts, again, gaps
+    serve, parts, again, gaps, first
 ):
-    lists = listing(range(3), first=500), listing(range(again, 6), first=0, end=END)
+    lists = listing(range(3), first=first), listing(range(again, 6), first=0, end=END)
     heard = hear(serve(paths=site(parts["ts"], *lists)), until=Waiting)
     assert len(heard.of(Gap)) == gaps
     assert seconds(heard) == pytest.approx(5.93, abs=0.05)

@@ -140,7 +140,6 @@ def test_a_file_on_a_web_server_is_recorded_once(serve, monkeypatch, kind, long)
         for module, name in (answers, "LONG_BYTES"), (receiver, "LONG_BYTES"):
             monkeypatch.setattr(module, name, 10_000)
         monkeypatch.setattr(rejoin, "KEPT_BYTES", 10_000)
-        monkeypatch.setattr(rejoin, "HOLD_BYTES", 20_000)
     sent = {
         "stated": [whole(encoded())],
         "chunked": [chunked(encoded())],
@@ -160,7 +159,7 @@ def test_an_advert_is_heard_once_and_the_broadcast_follows(serve, wrap, listed):
     paths = {"/": [whole("/advert\n/live\n")], "/advert": [wrap(advert())], "/live": [live]}
     url = serve(paths=paths) if listed else serve(wrap(advert()), live)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(rejoin, "HOLD_BYTES", 40_000)
+        patch.setattr(rejoin, "KEPT_BYTES", 40_000)
         heard = hear(url, until_s=7)
     assert shapes(heard) == [(22_050, 1), (44_100, 2)]
     assert seconds(heard) < 8.2
