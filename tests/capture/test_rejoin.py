@@ -1,9 +1,11 @@
+import tracemalloc
+
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from recorder.capture.pieces import Break, Chunk
-from recorder.capture.rejoin import Rejoiner
+from recorder.capture.rejoin import KEPT_BYTES, Rejoiner
 
 AIR = np.random.default_rng(1).bytes(20_000)
 
@@ -40,3 +42,15 @@ def test_silence_is_joined_at_its_true_length_and_never_to_a_later_one():
     air = AIR[:9000] + bytes(3000) + AIR[9000:] + bytes(3000)
     assert joined(air[:11_000], air[4000:]) == [air]
     assert joined(air[:11_000], air[13_000:]) == [air[:11_000], air[13_000:]]
+
+
+def test_memory_stays_flat_however_much_passes():
+    random, rejoiner = np.random.default_rng(1), Rejoiner()
+    tracemalloc.start()
+    try:
+        for _ in range(10):
+            chunks = (Chunk(random.bytes(KEPT_BYTES // 20)) for _ in range(60))
+            assert sum(isinstance(each, Chunk) for each in rejoiner.join(chunks, "lost")) == 60
+        assert tracemalloc.get_traced_memory()[1] < 6 * KEPT_BYTES  # of the 30 that passed
+    finally:
+        tracemalloc.stop()
