@@ -30,7 +30,7 @@ def _tidy(text: str) -> str | None:
     return unicodedata.normalize("NFC", printable(text)).strip() or None
 
 
-Name = Annotated[str, Field(max_length=500), AfterValidator(_tidy)]
+NameText = Annotated[str, Field(max_length=500), AfterValidator(_tidy)]
 
 
 class Body(BaseModel):
@@ -51,8 +51,8 @@ class Other(Body):
 
 
 class Names(Body):
-    artist: Name | None = None
-    title: Name | None = None
+    artist: NameText | None = None
+    title: NameText | None = None
 
 
 class Chosen(Body):

@@ -120,12 +120,12 @@ export function offer(entry) {
   if (!better) return null;
   const lengths = [better.duration_s, entry.file_end_s - entry.file_start_s].map(minutes);
   return h(
-    "section.card.padded.row",
+    "section.card.padded.row.offer",
     button(".bare.round", "play", "Play the better copy", () => playCopy(entry, better)),
     h(
       ".grow",
       h("b.clip", "A better copy has aired"),
-      h("span.soft.small", `It lasts ${lengths[0]}, and yours ${lengths[1]}. Yours stays unless you choose it.`),
+      h("span.soft.small", `It lasts ${lengths[0]}. Yours, of ${lengths[1]}, stays until you say.`),
     ),
     button("", "check", "Use the better copy", () => restoreCopy(better)),
   );

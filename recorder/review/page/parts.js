@@ -31,7 +31,7 @@ export function badges(song) {
     edges("segue").length > 0 && badge("warn", `Segue: ${where(edges("segue"))}`),
     song.wavelet_disagreement > DISAGREEMENT && badge("", "Wavelet disagrees"),
     Object.keys(song.mended).length > 0 && badge("good", "Mended", "join"),
-    song.offered && badge("good", "Better copy"),
+    song.offered && badge("info", "Better copy on offer"),
     song.plays > 1 && badge("info", `${song.plays} plays`, "repeat"),
     song.profile === "classical" && badge("", "Classical"),
   ];
