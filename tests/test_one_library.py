@@ -9,6 +9,7 @@ from contextlib import suppress
 from itertools import count, pairwise
 from pathlib import Path
 
+import pytest
 import soundfile
 from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
@@ -65,8 +66,17 @@ class OneLibrary(RuleBasedStateMachine):
         self.radio.count = aired
 
     def teardown(self):
-        self.library.db.close()
-        shutil.rmtree(self.folder)
+        """Each story ends with the greatest threat to a person's work: flawless airings."""
+        try:
+            for tune in (1, 2):
+                self.air(tune, talk=(0, 0), titled=True, crash=None)
+            self.no_judged_sound_is_lost()
+            self.no_written_tag_is_lost()
+            self.each_song_has_one_copy_beside_those_that_a_person_made()
+            self.files_and_log_agree()
+        finally:
+            self.library.db.close()
+            shutil.rmtree(self.folder)
 
     def run(self, work, crash):
         """Do `work`, then curate. `crash` is the move, removal or commit before which it dies."""
@@ -132,10 +142,14 @@ class OneLibrary(RuleBasedStateMachine):
 
     @initialize()
     def begin(self):
-        self.radio.play(song(1, LENGTH_S), talk=(2, 2))
+        """With something to lose: two poor copies, both tagged and one accepted."""
+        for tune in (1, 2):
+            self.radio.play(song(tune, LENGTH_S), talk=(2, 2))
+            self.tag(tune - 1, named=False)
+        self.approve(1, edits.accept, crash=None)
 
     @rule(
-        tune=st.sampled_from([1, 1, 1, 2]),
+        tune=st.sampled_from([1, 2]),
         talk=st.tuples(*[st.sampled_from([2, 0])] * 2),
         titled=st.booleans(),
         crash=CRASH,
@@ -305,11 +319,12 @@ class OneLibrary(RuleBasedStateMachine):
             assert one.take_id != other.take_id or one.end_sample == other.start_sample
 
 
+@pytest.mark.timeout(900)  # some hundred changes, on a machine that may be busy
 def test_nothing_is_lost_or_doubled_in_any_order_of_events(caplog, monkeypatch):
     monkeypatch.setattr(os, "fsync", lambda _: None)  # a crash is no power cut
     options = settings(
         max_examples=RUNS,
-        stateful_step_count=30,
+        stateful_step_count=20,
         deadline=None,
         database=None,
         phases=[Phase.generate],
