@@ -34,7 +34,8 @@ SCRIPTS = {
         head -c 1 /dev/bus/usb/001/001 >/dev/null 2>&1 && touch {LIBRARY}/usb-was-opened && break
     done; exec sleep infinity""",
     "hook": f'cp "$1" {HOME}/phone/; touch {HOME}/astray; echo "$1" >>{LIBRARY}/hooked',
-    "tuner": "cat /srv/demo; exec sleep infinity",
+    # The whole broadcast at once, so that the analysis is behind; then enough not to be restarted.
+    "tuner": "cat /srv/demo; while sleep 1; do head -c 32000 /dev/zero; done",
 }
 COMMANDS = {"title_command": f"{HOME}/bin/titles", "after_save": f"{HOME}/bin/hook {{path}}"}
 

@@ -75,8 +75,8 @@ class Machine:
         self._wait_for_boot()
 
     def fetch(self, path):
-        """A copy of one of the guest's folders."""
-        self.root(f"tar -cf /dev/vdb -C {path} .; sync /dev/vdb")
+        """A copy of one of the guest's folders, from a moment when nothing in it changed."""
+        self.until(f"tar -cf /dev/vdb -C {path} . && sync /dev/vdb && echo copied", "copied")
         shutil.rmtree(copy := self._folder / "library", ignore_errors=True)
         copy.mkdir()
         subprocess.run(["tar", "-xf", self._folder / "parcel.img", "-C", copy], check=True)
