@@ -55,6 +55,11 @@ learn_idents: true
 # A program that prints the station's titles, as plain lines or as redsea's RDS JSON.
 title_command:
 
+# How the station writes a song's name, if that is not one of the usual shapes. The fields are
+# {artist}, {title}, {album}, {year}, {station} and {other}. `fmrec titles` tries one out.
+# For example: "{title} / {artist}"
+title_pattern:
+
 # With an application key from acoustid.org, songs that have no title are looked up there.
 acoustid:
   key:

@@ -5,12 +5,22 @@ import re
 from contextlib import suppress
 
 MAX_TITLE = 500  # characters
+MAX_MARKUP = 4080  # all that an ICY block holds: a playout system's XML may name the song late
 
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]+")
+_TO_LATIN_1 = {ord(c): n for n in range(128, 160) if (c := bytes([n]).decode("cp1252", "ignore"))}
 
 
 def tidy_title(text: str) -> str:
-    return _CONTROLS.sub(" ", text).strip()[:MAX_TITLE]
+    text = _CONTROLS.sub(" ", text).strip()
+    return text[: MAX_MARKUP if text.startswith("<") and "</" in text else MAX_TITLE]
+
+
+def mend_encoding(text: str, charset: str | None = None) -> str:
+    """Some relays take a title's bytes for Latin-1 or Windows-1252, and encode them again."""
+    with suppress(UnicodeError):
+        return text.translate(_TO_LATIN_1).encode("latin-1").decode(charset or "utf-8")
+    return text
 
 
 def decode_title(raw: bytes, charset: str | None) -> str:
@@ -25,7 +35,4 @@ def decode_title(raw: bytes, charset: str | None) -> str:
         text = ""
     if text.isascii() and not raw.isascii():
         return raw.decode(charset or "cp1252", "replace")
-    # Some relays take the bytes for Latin-1 and encode them again.
-    with suppress(UnicodeError):
-        return text.encode("latin-1").decode(charset or "utf-8")
-    return text
+    return mend_encoding(text, charset)

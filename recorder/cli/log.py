@@ -111,6 +111,7 @@ def _remarks(entry: Entry) -> str:
     disputed = (entry.wavelet_disagreement or 0) > DISPUTED
     notes = [
         entry.detail,
+        f"name from {entry.name_source}" if name and entry.name_source else None,
         f"song {entry.song_id}, {entry.plays} plays" if (entry.plays or 0) > 1 else None,
         *(f"{side} mended from {join.entry_id}" for side, join in joins(entry).items()),
         "the file was moved or deleted" if entry.missing else None,

@@ -187,6 +187,7 @@ class Cutting:
         named = max(old, key=lambda each: (bool(each.named_by), bool(each.title or each.artist)))
         if piece.row:
             row = replace(row, artist=named.artist, title=named.title, named_by=named.named_by)
+            row = replace(row, name_source=named.name_source)
         row = self._with_chorus(places.with_edges(library, row, start, end), first)
         row = replace(
             row,

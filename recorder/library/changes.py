@@ -253,6 +253,8 @@ class Change:
         if now and now.status == "kept" and now.song_id is None:
             log.update(library, now, now := replace(now, song_id=now.id, plays=1))
 
+        if step.audio and not step.same_sound and now and not now.artist:
+            todo.ask_for_name(library, now.id)  # what matched nothing may match now
         opinion = before and now and set(log.differences(before, now)) <= OPINIONS
         if step.audio and not before and self.by == "recorder":
             todo.add(library, "new", self.entry_ids[-1])

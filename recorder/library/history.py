@@ -25,7 +25,7 @@ PLACE = ("start_sample", "end_sample", "status", "mend")
 _WITH_PLACE = (*PLACE, "partial", "reason", "hand_cut", "chorus_start_s", "chorus_end_s")
 _WITH_FILE = ("file", "bytes", "digest", "tagged", "removed")
 # What a person has chosen since is not undone. Each group goes or stays whole.
-_CHOICES = (("artist", "title", "named_by"), ("starred",))
+_CHOICES = (("artist", "title", "named_by", "name_source"), ("starred",))
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,8 @@ from recorder.library.takes import Take
 
 EntryStatus = Literal["kept", "repeat", "rejected"]
 NameAuthor = Literal["person", "tags"]  # in the review page, or with another program
+NameSource = NameAuthor | Literal["station", "titles_from", "identify_command", "acoustid"]
+Name = tuple[str | None, str | None]  # artist and title
 
 # Reasons that the cutter never gives.
 GAP = "gap"  # lost sound; the row holds no samples
@@ -58,6 +60,7 @@ class Entry:
     artist: str | None = None
     title: str | None = None
     named_by: NameAuthor | None = None  # see naming/names.py
+    name_source: NameSource | None = None  # where its song's name came from
     file: str | None = None  # where the song was put, relative to the library
     bytes: int | None = None
     digest: str | None = None  # of the sound that was written there; see judged.py
@@ -118,7 +121,7 @@ PUBLIC_FIELDS = (
     *("aired_title", "artist", "title", "removed", "starred", "edited", "reviewed"),
     *("chorus_start_s", "chorus_end_s", "voiced_share", "f0_hz", "wavelet_min", "wavelet_max"),
     *("wavelet_label", "wavelet_disagreement", "path", "missing"),
-    *("start_confidence", "end_confidence"),
+    *("start_confidence", "end_confidence", "name_source"),
 )
 _FLAGS = tuple(each.name for each in fields(Entry) if each.type is bool)
 

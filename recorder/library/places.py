@@ -68,6 +68,17 @@ def songs_beside(library: Library, entry: Entry, count: int, *, later: bool) -> 
     return list(log.select(library, clauses, [entry.id, entry.station, count]))
 
 
+def aired_titles_around(library: Library, entry: Entry, count: int) -> list[str]:
+    """A row's `aired_title`, and those among the `count` airings of its station on each side."""
+    side = (
+        "SELECT * FROM (SELECT aired_title FROM entries WHERE id {} :id AND station = :station "
+        "AND +song_id IS NOT NULL ORDER BY id {} LIMIT :count)"
+    )
+    sql = f"{side.format('<=', 'DESC')} UNION {side.format('>', 'ASC')}"
+    rows = library.db.execute(sql, {"id": entry.id, "station": entry.station, "count": count})
+    return [text for (text,) in rows if text]
+
+
 def near_song_edge(library: Library, take_id: int, start_s: int, end_s: int, margin_s: int) -> bool:
     """Whether these seconds lie within a margin outside a saved song, or hold the fade inside."""
     found = library.db.execute(

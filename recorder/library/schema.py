@@ -218,6 +218,20 @@ MIGRATIONS = (
     CREATE INDEX changes_by_edit ON changes (edit_id);
     CREATE INDEX changes_by_entry ON changes (entry_id);
 
+    -- Where a name came from, and how each take's texts are to be read. See naming/names.py.
+    ALTER TABLE entries ADD name_source TEXT;
+    UPDATE entries SET name_source = 'station' WHERE title IS NOT NULL
+        AND song_id IN (SELECT song_id FROM entries WHERE aired_title IS NOT NULL);
+    UPDATE entries SET name_source = 'person' WHERE coalesce(artist, title) IS NOT NULL
+        AND song_id IN (SELECT song_id FROM entries WHERE named_by IS NOT NULL);
+    ALTER TABLE takes ADD title_pattern TEXT;
+    ALTER TABLE takes ADD titles_lag INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE todo ADD failures INTEGER NOT NULL DEFAULT 0;
+    -- Earlier formats asked AcoustID in a way that seldom matched.
+    INSERT OR IGNORE INTO todo (step, entry_id)
+        SELECT step, id FROM entries, (SELECT 'identify' AS step UNION SELECT 'look up')
+        WHERE file IS NOT NULL AND title IS NULL ORDER BY id;
+
     -- How songs are kept and named; each value is JSON. See rules.py.
     CREATE TABLE rules (name TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
 

@@ -21,6 +21,8 @@ class Take:
     origin: str | None  # a digest of the file that it was read from
     rate: int
     channels: int
+    title_pattern: str | None = None  # the station's setting, by which its texts are read
+    titles_lag: bool = False  # they came through `titles_from`, and so later than the sound
 
     def sample(self, time_s: float) -> int:
         return round(time_s * self.rate)
@@ -29,7 +31,7 @@ class Take:
         return root / kind / str(self.id)
 
 
-_COLUMNS = "id, station, source, origin, rate, channels"
+_COLUMNS = "id, station, source, origin, rate, channels, title_pattern, titles_lag"
 
 
 def begin(
@@ -41,16 +43,16 @@ def begin(
     channels: int,
     started_at: float,
     origin: str | None = None,
+    title_pattern: str | None = None,
+    titles_lag: bool = False,
 ) -> tuple[Take, Lock]:
     """A new take, and the lock that keeps recovery away from it. `finish` releases the lock."""
     lock = None
     try:
         with library.transaction() as db:
-            values = (station, source, origin, rate, channels)
-            cursor = db.execute(
-                "INSERT INTO takes (station, source, origin, rate, channels) VALUES (?,?,?,?,?)",
-                values,
-            )
+            values = (station, source, origin, rate, channels, title_pattern, titles_lag)
+            sql = f"INSERT INTO takes ({_COLUMNS}) VALUES (NULL{', ?' * len(values)})"
+            cursor = db.execute(sql, values)
             take = Take(cursor.lastrowid or 0, *values)
             mark(library, take, 0, started_at)
             erase_tape(library, take)  # ids start again if the user throws the log away
@@ -153,6 +155,11 @@ def next_began_at(library: Library, take: Take) -> float | None:
         (take.station, take.id),
     ).fetchone()
     return row and row["at"]
+
+
+def set_title_pattern(library: Library, station: str, pattern: str | None) -> None:
+    """For all that the station has recorded."""
+    library.db.execute("UPDATE takes SET title_pattern = ? WHERE station = ?", (pattern, station))
 
 
 def add_title(library: Library, take: Take, sample: int, text: str) -> None:

@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple
 from recorder.library.library import Library
 from recorder.library.locks import try_lock
 
-# "new": just saved. "refresh": changed since. The other two wait on the outside world.
-Step = Literal["new", "refresh", "look up", "announce"]
+# "new": just saved. "refresh": changed since. The others wait on the outside world.
+Step = Literal["new", "refresh", "identify", "look up", "announce"]
 KeepAlive = Callable[[], None]  # called often in long work, to show life; it may raise to cancel
 
 LOCKS = "locks"  # the library's folder
@@ -20,11 +20,18 @@ class Item(NamedTuple):
     id: int
     step: Step
     entry_id: int
+    failures: int
 
 
 def add(library: Library, step: Step, entry_id: int) -> None:
     """Asking again renews the item's id, so work already under way doesn't tick it off."""
     library.db.execute("REPLACE INTO todo (step, entry_id) VALUES (?, ?)", (step, entry_id))
+
+
+def ask_for_name(library: Library, entry_id: int) -> None:
+    """Even with nobody to ask, so that a key or a command given later names the older songs."""
+    add(library, "identify", entry_id)
+    add(library, "look up", entry_id)
 
 
 def following(library: Library, item_id: int, *, new: bool) -> Item | None:
@@ -51,11 +58,16 @@ def done(library: Library, item: Item) -> None:
     library.db.execute("DELETE FROM todo WHERE id = ?", (item.id,))
 
 
+def failed(library: Library, item: Item) -> None:
+    library.db.execute("UPDATE todo SET failures = failures + 1 WHERE id = ?", (item.id,))
+
+
 def drop_needless(library: Library) -> None:
-    """A song that has no file is neither looked up nor announced."""
+    """A song that has no file is neither looked up nor announced, and a named one not looked up."""
     library.db.execute(
-        "DELETE FROM todo WHERE step IN ('look up', 'announce') "
-        "AND NOT EXISTS (SELECT 1 FROM entries WHERE id = entry_id AND file IS NOT NULL)"
+        "DELETE FROM todo WHERE step IN ('identify', 'look up', 'announce') "
+        "AND NOT EXISTS (SELECT 1 FROM entries WHERE id = entry_id AND file IS NOT NULL "
+        "AND (step = 'announce' OR artist IS NULL OR title IS NULL))"
     )
 
 

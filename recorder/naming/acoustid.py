@@ -8,7 +8,7 @@ from recorder.errors import RecorderError
 from recorder.library import log, mend
 from recorder.library.audiofile import read_blocks
 from recorder.library.library import Library
-from recorder.naming.titles import Name
+from recorder.library.log import Name
 from recorder.settings.schema import AcoustidSettings
 
 INTERVAL_S = 0.35  # the service allows three requests a second

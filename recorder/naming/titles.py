@@ -1,75 +1,98 @@
 """Which of a station's texts names an airing."""
 
-import re
+from collections.abc import Iterable
 from itertools import pairwise
 
 from recorder.library import log, places, takes
 from recorder.library.library import Library
-
-Name = tuple[str | None, str | None]  # artist and title
+from recorder.library.log import Name
+from recorder.naming import reading
+from recorder.naming.lag import lag_s
 
 SLOP_S = 20  # stations change their text up to 15 s early or late
 NEIGHBOURS = 12  # songs on each side, whose texts show what is only a slogan
-_LEAD_IN = re.compile(r"^(now playing|now on air|playing now|on air)\s*[:>-]\s*", re.IGNORECASE)
-_DASH = re.compile(r"\s+[-\u2013\u2014]\s+")
+REVISITED = 3  # earlier songs, whose texts a new one may show in another light
+
+Shown = dict[str, float]  # how many seconds each text was up
 
 
-def parse(text: str) -> Name:
-    """From "Artist - Title", the usual form. Any other text is a title."""
-    parts = [part.strip(" -") for part in _DASH.split(_LEAD_IN.sub("", text), maxsplit=1)]
-    *artist, title = [part for part in parts if part] or [""]
-    return (artist[0] if artist else None), title or None
+def parse(text: str, take: takes.Take | None = None) -> Name:
+    """One text of a take, read without the station's others."""
+    return reading.read([text], take and take.title_pattern, take.station if take else "")[0]
+
+
+def reader_for(library: Library, entry: log.Entry, texts: Iterable[str] = ()) -> reading.Reader:
+    """Reads as the station wrote at the time of that airing."""
+    around = places.aired_titles_around(library, entry, NEIGHBOURS)
+    pattern = log.take_of(library, entry).title_pattern
+    return reading.Reader([*around, *texts], pattern, entry.station)
+
+
+def aired_name(library: Library, entry: log.Entry) -> Name:
+    """What an airing's `aired_title` says."""
+    reader, text = reader_for(library, entry), entry.aired_title or ""
+    return name if any(name := reader.name(text)) else (None, reader.loose_title(text))
 
 
 def to_read(library: Library, entry: log.Entry) -> list[log.Entry]:
-    """A new airing, and the one before, which it may show to be misnamed."""
-    return [entry, *places.songs_beside(library, entry, 1, later=False)]
+    """A new airing and those before it, oldest first."""
+    earlier = places.songs_beside(library, entry, REVISITED, later=False)
+    return [*(row for row in reversed(earlier) if _on_record(library, row)), entry]
 
 
 def aired_title(library: Library, entry: log.Entry) -> str | None:
     """Text that was up during other songs is a slogan, or is stuck."""
-    shown = _shown(library, entry)
-    if not shown:
+    lag = lag_s(library, entry)
+    if not (shown := _shown(library, entry, lag)):
         return None
-    earlier, later = (_shown_beside(library, entry, later=way) for way in (False, True))
+    earlier, later = (_shown_beside(library, entry, lag, later=way) for way in (False, True))
     last = places.songs_beside(library, entry, 1, later=False)
-    stuck = _shown(library, last[0]) if last and last[0].song_id != entry.song_id else {}
-    merits = {}
+    stuck = _shown(library, last[0], lag) if last and last[0].song_id != entry.song_id else {}
+    reader, merits = reader_for(library, entry, shown), {}
     for text, seconds in shown.items():
-        artist, title = parse(text)
+        artist, title = reader.name(text)
+        # A text of no known shape is kept if it stood alone, or if a pattern may yet divide it.
+        loose = (len(shown) == 1 or reading.has_parts(text)) and reader.loose_title(text)
         again = any(text in texts for texts in later)
-        own_name = entry.station.casefold() in ((artist or "").casefold(), (title or "").casefold())
-        slogan = text in stuck or sum(text in texts for texts in earlier) > 1 or own_name
-        stale = _stale(library, entry, text)
+        slogan = text in stuck or sum(text in texts for texts in earlier) > 1
+        stale = _stale(library, entry, text, lag)
         # Text in the form of a name may have one of these two against it.
-        if title and not slogan and again + stale <= (artist is not None):
+        if (title or loose) and not slogan and again + stale <= (artist is not None):
             merits[text] = (not again, artist is not None, not stale, seconds)
     return max(merits, key=lambda text: merits[text], default=None)
 
 
-def _shown(library: Library, entry: log.Entry) -> dict[str, float]:
-    """How long each text was up, well inside the song."""
+def _on_record(library: Library, entry: log.Entry) -> bool:
+    """Whether the texts of an airing's time are still in the log. They go with the tape."""
     take = log.take_of(library, entry)
-    slop = take.sample(min(SLOP_S, entry.duration_s / 3))
-    start, end = entry.start_sample + slop, entry.end_sample - slop
+    return bool(takes.titles(library, take, entry.start_sample, entry.end_sample))
+
+
+def _shown(library: Library, entry: log.Entry, lag: int) -> Shown:
+    """The texts that were up well inside the song."""
+    take = log.take_of(library, entry)
+    slop, late = take.sample(min(SLOP_S, entry.duration_s / 3)), take.sample(lag * take.titles_lag)
+    start, end = entry.start_sample + late + slop, entry.end_sample + late - slop
     changes = takes.titles(library, take, start, end)
-    shown: dict[str, float] = {}
-    for (since, text), (until, _) in pairwise([*changes, (end, "")]):
-        if text:
+    # What a lagging stream will say of the last seconds is not known yet.
+    known = max(entry.end_sample, takes.decided(library, take), *(s + 1 for s, _ in changes[-1:]))
+    shown: Shown = {}
+    for (since, text), (until, _) in pairwise([*changes, (min(end, known), "")]):
+        if text and until > start:
             shown[text] = shown.get(text, 0) + (until - max(since, start)) / take.rate
     return shown
 
 
-def _stale(library: Library, entry: log.Entry, text: str) -> bool:
+def _stale(library: Library, entry: log.Entry, text: str, lag: int) -> bool:
     """Whether the text was already up well before the song."""
     take = log.take_of(library, entry)
-    since, until = (entry.start_sample - take.sample(time_s) for time_s in (600, 2 * SLOP_S))
+    since, until = (entry.start_sample + take.sample(lag - time_s) for time_s in (600, 2 * SLOP_S))
     changes = takes.titles(library, take, since, until + 1)
     return any(sample >= since and each == text for sample, each in changes)
 
 
-def _shown_beside(library: Library, entry: log.Entry, *, later: bool) -> list[dict[str, float]]:
+def _shown_beside(library: Library, entry: log.Entry, lag: int, *, later: bool) -> list[Shown]:
     """`_shown`, for the nearest airing of each other song on one side."""
     rows = places.songs_beside(library, entry, NEIGHBOURS, later=later)
     nearest = {row.song_id: row for row in reversed(rows) if row.song_id != entry.song_id}
-    return [_shown(library, row) for row in nearest.values()]
+    return [_shown(library, row, lag) for row in nearest.values()]

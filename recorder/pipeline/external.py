@@ -61,7 +61,7 @@ def _look_up(library: Library, settings: Settings, keep_alive: todo.KeepAlive) -
                 logger.warning("%s It will be tried again after the next song.", error)
                 break
         if name:
-            retried(names.spread)(library, item.entry_id, name)
+            retried(names.spread)(library, item.entry_id, (name, "acoustid"))
         todo.done(library, item)
     curator.settle(library, settings, keep_alive)
 

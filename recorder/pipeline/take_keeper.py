@@ -123,6 +123,7 @@ class TakeKeeper:
                 rate=block.rate,
                 channels=block.channels,
                 started_at=block.captured_at,
+                title_pattern=session.settings.title_pattern,
             )
         )
         session.locks = [lock, *(other for other in session.locks if other.held)]

@@ -1,9 +1,12 @@
-"""The fields in braces that a name pattern, or a command's arguments, may hold."""
+"""The fields in braces that a pattern, or a command's arguments, may hold."""
 
+from itertools import pairwise
 from string import Formatter
 
 FIELDS = ("name", "artist", "title", "station", "date", "time", "year", "song_id")
 COMMAND_FIELDS = ("path", *FIELDS)
+TITLE_FIELDS = ("artist", "title", "album", "year", "station", "other")  # the first two are kept
+MAX_TITLE_PATTERN = 200  # characters
 
 
 def check_fields(text: str, fields: tuple[str, ...] = FIELDS) -> str:
@@ -18,4 +21,18 @@ def check_fields(text: str, fields: tuple[str, ...] = FIELDS) -> str:
             raise ValueError(f"{{{name}}} must be just one of {known}")
     if "\0" in text:
         raise ValueError("it holds a NUL character")
+    return text
+
+
+def check_title_pattern(text: str) -> str:
+    """Raises `ValueError` unless a station's texts can be divided by it."""
+    check_fields(text, TITLE_FIELDS)
+    pieces = [(literal, name) for literal, name, _, _ in Formatter().parse(text)]
+    names = [name for _, name in pieces]
+    if names.count("title") != 1 or names.count("artist") > 1:
+        raise ValueError('it needs {title} once and {artist} at most once: "{title} / {artist}"')
+    if any(name and before and not gap for (_, before), (gap, name) in pairwise(pieces)):
+        raise ValueError("something must stand between two fields")
+    if len(text) > MAX_TITLE_PATTERN:
+        raise ValueError(f"it is longer than {MAX_TITLE_PATTERN} characters")
     return text

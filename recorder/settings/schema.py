@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from recorder.capture.source import MAX_CHANNELS, MAX_RATE, MIN_RATE
 from recorder.library.rules import Rules
 from recorder.segment.profiles import Profile
-from recorder.settings.fields import COMMAND_FIELDS, check_fields
+from recorder.settings.fields import COMMAND_FIELDS, check_fields, check_title_pattern
 from recorder.settings.hours import parse_spell
 
 MAX_NAME = 100  # characters
@@ -108,6 +108,7 @@ class Settings(Group):
     keep: Annotated[Literal["best", "all"], Lowered]
     learn_idents: bool
     title_command: Annotated[list[str], BeforeValidator(_words), Field(min_length=1)] | None
+    title_pattern: Annotated[str, AfterValidator(check_title_pattern)] | None
     acoustid: AcoustidSettings
     after_save: Annotated[list[Argument], BeforeValidator(_words), Field(min_length=1)] | None
     tape: TapeSettings

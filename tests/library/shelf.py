@@ -29,7 +29,9 @@ def noise(seconds, rate=4000, channels=1, seed=0):
     return np.random.default_rng(seed).integers(-9000, 9000, shape, dtype=np.int16)
 
 
-def add_take(library, samples, rate=4000, *, station="test", started_at=NEW_YEAR, finished=True):
+def add_take(
+    library, samples, rate=4000, *, station="test", started_at=NEW_YEAR, finished=True, **reading
+):
     """A take with `samples` on its tape, and nothing yet in the log."""
     take, lock = takes.begin(
         library,
@@ -38,6 +40,7 @@ def add_take(library, samples, rate=4000, *, station="test", started_at=NEW_YEAR
         rate=rate,
         channels=samples.shape[1],
         started_at=started_at,
+        **reading,
     )
     tape = TapeWriter(library.root, take)
     tape.write(samples, 0)

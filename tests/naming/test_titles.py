@@ -3,7 +3,7 @@ from mediafile import MediaFile
 
 from recorder.editing import edits, undo
 from recorder.library import log, takes
-from recorder.naming import names, titles
+from recorder.naming import lag, names
 from tests.library import shelf
 from tests.repeats.air import song
 
@@ -22,8 +22,7 @@ def named(radio, changes):
         rows.append(
             shelf.add_rejected(radio.library, take, start_s, start_s + 200, song_id=start_s)
         )
-        for row in titles.to_read(radio.library, rows[-1]):
-            names.note_aired_title(radio.library, row, titles.aired_title(radio.library, row))
+        names.read_titles(radio.library, rows[-1])
     return [log.get(radio.library, row.id).aired_title for row in rows]
 
 
@@ -51,24 +50,51 @@ def test_a_slogan_alone_names_nothing(radio, text):
     assert named(radio, [(0, text)]) == [None] * 3
 
 
-@pytest.mark.parametrize(
-    ("text", "name"),
-    [
-        ("Guns N' Roses - Don't Cry - Live", ("Guns N' Roses", "Don't Cry - Live")),
-        ("Now playing: Jay-Z \u2013 Encore", ("Jay-Z", "Encore")),
-        ("Bolero", (None, "Bolero")),
-        (" - ", (None, None)),
-    ],
-)
-def test_text_is_divided_into_artist_and_title(text, name):
-    assert titles.parse(text) == name
+@pytest.mark.parametrize("late_s", [0, 30, 60, 80, 95])
+@pytest.mark.parametrize("length_s", [130, 240])
+def test_titles_from_a_stream_that_runs_behind_name_the_right_songs(radio, late_s, length_s):
+    """Each is read the moment that its song ends, and every other song is talked over."""
+    take = shelf.add_take(radio.library, shelf.noise(1), titles_lag=True)
+    starts = [200 + n * length_s for n in range(5)]
+    texts = [f"Band {n} - Song {n}" for n in range(5)]
+    changes = [(0, "Zed - Earlier"), *zip([s + late_s for s in starts], texts, strict=True)]
+    rows = []
+    for number, start_s in enumerate(starts):
+        for time_s, text in changes:
+            if time_s < start_s + length_s:
+                takes.add_title(radio.library, take, take.sample(time_s), text)
+        span = start_s + 15 * (number % 2), start_s + length_s - 3
+        rows.append(shelf.add_rejected(radio.library, take, *span, song_id=start_s))
+        takes.decide(radio.library, take, rows[-1].end_sample)
+        names.read_titles(radio.library, rows[-1])
+        assert radio[rows[-1]].aired_title in (texts[number], None)
+    assert [radio[row].aired_title for row in rows[:-1]] == texts[:-1]
+    assert (radio[rows[0]].title, radio[rows[0]].name_source) == ("Song 0", "titles_from")
+    assert lag.lag_s(radio.library, rows[2]) == pytest.approx(late_s, abs=8)
+
+
+def test_a_song_that_ends_before_its_title_comes_does_not_take_the_last_ones(radio):
+    take = shelf.add_take(radio.library, shelf.noise(1), titles_lag=True)
+    for time_s, text in [(0, ""), (180, "Ann - One"), (380, "Bob - Too short to keep")]:
+        takes.add_title(radio.library, take, take.sample(time_s), text)
+    rows = [
+        shelf.add_rejected(radio.library, take, *span, song_id=span[0])
+        for span in [(100, 300), (400, 470)]
+    ]
+    names.read_titles(radio.library, rows[1])
+    assert [radio[row].aired_title for row in rows] == ["Ann - One", None]
+
+
+def test_a_text_of_no_known_shape_is_a_title_only_if_it_stood_alone(radio):
+    changes = [(100, "Bolero"), (310, "Rain is due at six"), (400, "A bridge is shut"), (510, "")]
+    assert named(radio, changes) == ["Bolero", None, None]
 
 
 def test_a_title_learnt_on_one_airing_names_the_song(radio):
     first = radio.play(song(1))
     radio.play(song(1), titles=[(2, "Ann - One")], station="Net FM")
     third = radio.play(song(1))
-    assert (third.artist, third.title) == ("Ann", "One")
+    assert (third.artist, third.title, third.name_source) == ("Ann", "One", "station")
     assert radio[first].file == "songs/Test FM/2026-01-01/Ann - One.flac"
     assert MediaFile(radio[first].path).title == "One"
     radio.assert_in_order()
@@ -77,9 +103,10 @@ def test_a_title_learnt_on_one_airing_names_the_song(radio):
 def test_a_persons_name_wins_and_can_be_taken_back(radio):
     first = radio.play(song(1))
     renamed = radio.edit(edits.rename, first, artist="Me", title="Mine")
-    assert radio.play(song(1)).title == "Mine"
+    again = radio.play(song(1))
+    assert (again.title, again.as_json()["name_source"]) == ("Mine", "person")
     first = radio[radio.edit(undo.undo, renamed).entry_ids[0]]
-    assert [row.title for row in log.entries(radio.library)] == [None, None]
+    assert {(row.title, row.name_source) for row in log.entries(radio.library)} == {(None, None)}
     assert (MediaFile(first.path).title, first.path.name[:8]) == (None, "Test FM_")
     radio.rename(first, title="Mine")
     assert radio.play(song(1), titles=[(0, "Ann - One")]).title == "Mine"

@@ -1,0 +1,70 @@
+"""`fmrec titles`"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from recorder.cli import options
+from recorder.errors import RecorderError
+from recorder.words import printable
+
+
+def titles(
+    file: Annotated[
+        Path, typer.Argument(help="One station's texts, one a line; - is standard input.")
+    ],
+    pattern: Annotated[
+        str | None,
+        typer.Option(
+            "--pattern",
+            "--title-pattern",
+            metavar="P",
+            help='Try this in place of the setting title_pattern, such as "{title} / {artist}".',
+        ),
+    ] = None,
+    station: options.StationOption = None,
+    as_json: options.JsonOption = False,
+    library: options.LibraryOption = None,
+    config: options.ConfigOption = None,
+) -> None:
+    """Show which artist and title are read in each of a station's texts."""
+    from recorder.naming.reading import read
+    from recorder.settings.fields import check_title_pattern
+    from recorder.settings.load import load_settings
+
+    settings = load_settings(config, library=library, station=station)
+    if settings.station is None and len(settings.stations) == 1:
+        settings = load_settings(config, library=library, station=settings.stations[0])
+    try:
+        pattern = settings.title_pattern if pattern is None else pattern
+        pattern = pattern and check_title_pattern(pattern)
+    except ValueError as error:
+        raise RecorderError(f"--pattern: {error}.") from None
+    texts = _lines(file, settings.charset)
+    names = zip(texts, read(texts, pattern, settings.station or ""), strict=True)
+    if as_json:
+        options.print_json([{"text": text, "artist": a, "title": t} for text, (a, t) in names])
+        return
+    for text, (artist, title) in names:
+        found = f"artist: {artist or '(none)'}\n    title:  {title}" if title else "no song"
+        print(f"{printable(text)}\n    {found}")
+
+
+def _lines(file: Path, charset: str | None) -> list[str]:
+    """Each line is decoded as a station's text is, since a log of them may mix character sets."""
+    from recorder.capture.text import decode_title
+    from recorder.textfile import MAX_BYTES, encoding_of
+
+    try:
+        with sys.stdin.buffer if str(file) == "-" else file.open("rb") as opened:
+            data = opened.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise RecorderError(f"cannot read {file}: {error.strerror}") from None
+    if len(data) > MAX_BYTES:
+        raise RecorderError(f"{file} is larger than the limit of {MAX_BYTES // 1000} kB")
+    if (encoding := encoding_of(data)) != "utf-8":
+        data, charset = data.decode(encoding, "replace").encode(), None
+    lines = data.replace("\ufeff".encode(), b"").rstrip(b"\x1a").splitlines()
+    return [decode_title(line, charset) for line in lines]
