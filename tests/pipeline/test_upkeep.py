@@ -57,7 +57,7 @@ def test_a_song_that_is_gone_leaves_only_its_row_unless_a_person_named_it(radio)
     radio.edit(edits.delete, deleted)
     upkeep.enforce_quota(library, with_quota(library, 1))
     radio.settle()
-    assert (count(library, "prints"), count(library, "todo")) == (3, 1)
+    assert (count(library, "prints"), count(library, "todo")) == (3, 2)  # two look-ups
 
     upkeep.forget(library, time.time())
     holders = library.db.execute("SELECT count(DISTINCT print_id) FROM print_keys").fetchone()[0]
