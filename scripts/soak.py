@@ -173,7 +173,7 @@ def wait_for(condition: Callable[[], bool]) -> None:
 
 def check_usage(usage: list[Usage]) -> dict[str, bool]:
     print("hours        peak MB  threads  handles")
-    for part in np.array_split(np.array(usage), 8):
+    for part in np.array_split(np.array(usage), min(8, len(usage))):
         _, memory_mb, threads, handles = part.max(axis=0)
         hours = f"{part[0, 0]:4.1f} to {part[-1, 0]:4.1f}"
         print(f"{hours} {memory_mb:7.1f} {threads:8.0f} {handles:8.0f}")
