@@ -79,7 +79,9 @@ class _Timeline:
 
     def __init__(self) -> None:
         self._due_s: float | None = None
-        self._steady_s = self._unheard_s = 0.0
+        self._steady_s = 0.0
+        # At the last two moves: newer FFmpeg shows the leap only a page after the lost Ogg page.
+        self._unheard_s = 0.0, 0.0
         self._heard_s, self._heard_bytes = 0.0, 0
         # Where the first and the last packet lay, each with the seconds heard before it.
         self._first: tuple[int, float] | None = None
@@ -87,7 +89,7 @@ class _Timeline:
 
     def check(self, frame: Any, packet: Any) -> Flaw | None:
         if packet.pos is not None and packet.pos > self._last[0]:  # an Ogg page's packets share one
-            self._unheard_s = self._move_to(packet.pos)
+            self._unheard_s = self._unheard_s[1], self._move_to(packet.pos)
         self._heard_bytes += packet.size
         duration_s = frame.samples / frame.sample_rate
         time_s = self._due_s if frame.time is None else frame.time
@@ -98,7 +100,7 @@ class _Timeline:
             self._steady_s += duration_s
             return None
         steady_s, self._steady_s = self._steady_s, 0.0
-        damaged = self._unheard_s > jump_s / 2
+        damaged = max(self._unheard_s) > jump_s / 2
         if 0 < jump_s < MAX_JUMP_S and steady_s > (0 if damaged else STEADY_S):
             return Flaw(jump_s, damaged)
         return None
