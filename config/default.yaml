@@ -55,14 +55,24 @@ learn_idents: true
 # A program that prints the station's titles, as plain lines or as redsea's RDS JSON.
 title_command:
 
+# Or take the titles from the station's stream, while its sound comes from the tuner: the address
+# of the stream, of its playlist, or of an Icecast or AzuraCast status page.
+titles_from:
+
 # How the station writes a song's name, if that is not one of the usual shapes. The fields are
 # {artist}, {title}, {album}, {year}, {station} and {other}. `fmrec titles` tries one out.
 # For example: "{title} / {artist}"
 title_pattern:
 
+# A program that is given an unnamed song's file as {path}, and prints "Artist - Title" or JSON.
+# No shell runs it. For example: songrec audio-file-to-recognized-song {path}
+identify_command:
+
 # With an application key from acoustid.org, songs that have no title are looked up there.
 acoustid:
   key:
+  # Your own account's key, which the service asks for from 2027.
+  user_key:
   url: https://api.acoustid.org/v2/
 
 # A program to run after each saved song, without a shell. Its arguments may hold {path} and the
@@ -92,7 +102,7 @@ disk:
 profiles: {}
 
 # Several stations, each recorded by its own `fmrec run --station NAME`. A station may set any
-# key above but library, station, name_pattern, keep, learn_idents, acoustid, after_save, tape and
-# disk.
+# key above but library, station, name_pattern, keep, learn_idents, identify_command, acoustid,
+# after_save, tape and disk.
 # For example: {jazz: {source: USB Audio}, night: {source: "https://radio.example/live"}}
 stations: {}

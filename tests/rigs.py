@@ -129,8 +129,10 @@ class Icecast(Rig):
         "opus": ("-c:a", "libopus", "-content_type", "audio/ogg", "-f", "ogg"),
     }
 
-    def __init__(self):
+    def __init__(self, *, status_page=False):
         super().__init__()
+        for name in ("status-json.xsl", "xml2json.xslt") if status_page else ():
+            shutil.copy(f"/usr/share/icecast2/web/{name}", self.folder)
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}/radio"
         self.folder.chmod(0o777)

@@ -1,4 +1,4 @@
-"""Titles from a program that prints redsea's RDS JSON, or plain lines."""
+"""Titles that come apart from the sound, such as a program's: redsea's RDS JSON, or plain lines."""
 
 import json
 import signal
@@ -6,11 +6,14 @@ import subprocess
 import threading
 import time
 from collections import deque
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, suppress
+from typing import Protocol
 
+from recorder.capture.feed import Outage
 from recorder.capture.source import Block, Event, Gap, Notice, Source, Title
 from recorder.capture.text import decode_title, tidy_title
+from recorder.errors import RecorderError
 from recorder.programs import signal_program, start_program
 
 RESTART_S = 5.0  # so a program that prints one title and ends is asked this often
@@ -37,7 +40,8 @@ class TitleReader:
             if plus.get("item_running") is False:
                 return ""
             if tags.get("item.title"):
-                self._tagged_at = now
+                if tags.get("item.artist"):  # a title alone is often a slogan
+                    self._tagged_at = now
                 parts = (tags.get("item.artist"), tags["item.title"])
                 return tidy_title(" - ".join(part.strip() for part in parts if part))
             if now - self._tagged_at > TAGGED_S:
@@ -45,17 +49,65 @@ class TitleReader:
         return None
 
 
-class Titled:
-    """A source whose titles come from a program, which runs only while the source does."""
+class Titler(Protocol):
+    """Where a station's texts come from, if not with its sound."""
 
-    def __init__(self, source: Source, command: Sequence[str], charset: str | None = None) -> None:
-        self.name, self.live = source.name, source.live
-        self._source, self._command = source, command
-        self._reader = TitleReader(charset)
-        self._news: deque[Title | Notice] = deque(maxlen=MAX_WAITING)
-        self._text: str | None = None
+    setting: str  # the one that names it
+    longest_pause_s: float  # between attempts that keep failing
+
+    def texts(self) -> Iterator[str]:
+        """One attempt. Raises `Outage` or `RecorderError` if it fails."""
+        ...
+
+    def stop(self) -> None:
+        """End this attempt, from another thread, and make no other."""
+        ...
+
+
+class CommandTitles:
+    setting = "title_command"
+    longest_pause_s = 0.0
+
+    def __init__(self, command: Sequence[str], charset: str | None = None) -> None:
+        self._command, self._reader = command, TitleReader(charset)
         self._process: subprocess.Popen[bytes] | None = None
         self._starting = threading.Lock()
+        self._stopped = False
+
+    def stop(self) -> None:
+        with self._starting:
+            self._stopped = True
+            signal_program(self._process, signal.SIGKILL)
+
+    def texts(self) -> Iterator[str]:
+        with self._starting:
+            if self._stopped:
+                return
+            try:
+                process = self._process = start_program(
+                    self._command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+                )
+            except (OSError, ValueError) as error:
+                problem = getattr(error, "strerror", error)
+                raise Outage(f"can't start {self._command[0]}: {problem}") from None
+        with process:
+            assert process.stdout
+            while line := process.stdout.readline(MAX_LINE):
+                if (text := self._reader.read(line, time.monotonic())) is not None:
+                    yield text
+        self._process = None
+        if process.returncode:
+            raise Outage(f"{self._command[0]} ended with status {process.returncode}")
+
+
+class Titled:
+    """A source with a titler's titles in place of its own. The titler runs only while it does."""
+
+    def __init__(self, source: Source, titler: Titler) -> None:
+        self.name, self.live = source.name, source.live
+        self._source, self._titler = source, titler
+        self._news: deque[Title | Notice] = deque(maxlen=MAX_WAITING)
+        self._text: str | None = None
 
     def stop(self) -> None:
         self._source.stop()
@@ -76,38 +128,32 @@ class Titled:
                     while self._news:
                         yield self._news.popleft()
         finally:
-            with self._starting:
-                over.set()
-                signal_program(self._process, signal.SIGKILL)
+            over.set()
+            self._titler.stop()
 
     def _listen(self, over: threading.Event) -> None:
-        told = None
+        """Nothing that goes wrong here reaches the recording."""
+        titler, told, pause_s = self._titler, None, RESTART_S
         while not over.is_set():
-            if (problem := self._run(over)) and problem != told and not over.is_set():
-                self._news.append(Notice(f"title_command: {problem}; it will be tried again."))
-                told = problem
-            over.wait(RESTART_S)
-
-    def _run(self, over: threading.Event) -> str | None:
-        """Returns what went wrong."""
-        with self._starting:
-            if over.is_set():
-                return None
+            heard = False
             try:
-                process = self._process = start_program(
-                    self._command,
-                    stdout=subprocess.PIPE,
-                    stderr=subprocess.DEVNULL,
-                )
-            except (OSError, ValueError) as error:
-                return f"can't start {self._command[0]}: {getattr(error, 'strerror', error)}"
-        with process:
-            assert process.stdout
-            while line := process.stdout.readline(MAX_LINE):
-                text = self._reader.read(line, time.monotonic())
-                if text is not None and text != self._text:
-                    self._text = text
-                    self._news.append(Title(text))
-        self._process = None
-        status = process.returncode
-        return f"{self._command[0]} ended with status {status}" if status else None
+                for text in titler.texts():
+                    heard, pause_s = True, RESTART_S
+                    self._show(text)
+            except Exception as error:
+                known = isinstance(error, Outage | RecorderError)  # others may quote an address
+                problem = str(error).rstrip(".") if known else f"failed ({type(error).__name__})"
+                if problem != told and not over.is_set():
+                    self._news.append(
+                        Notice(f"{titler.setting}: {problem}; it will be tried again.")
+                    )
+                told = problem
+                if self._text and not heard:
+                    self._show("")  # or the last title would name whatever plays next
+            over.wait(pause_s)
+            pause_s = max(RESTART_S, min(2 * pause_s, titler.longest_pause_s))
+
+    def _show(self, text: str) -> None:
+        if text != self._text:
+            self._text = text
+            self._news.append(Title(text))

@@ -14,7 +14,17 @@ from recorder.errors import RecorderError
 # Each is a module of this package, with a function of that name or a group called `app`.
 COMMANDS = (
     *("demo", "run", "split", "log", "serve", "find", "export", "tape", "status", "config"),
-    *("devices", "doctor", "classify", "train", "evaluate", "analyze", "service", "titles"),
+    *(
+        "devices",
+        "doctor",
+        "classify",
+        "train",
+        "evaluate",
+        "analyze",
+        "service",
+        "titles",
+        "retag",
+    ),
 )
 
 

@@ -116,7 +116,7 @@ class Change:
     def retag(self, entry: Entry, old: tags.Fields, new: tags.Fields, file: str) -> None:
         """Revise the recorder's own tags, and move the file to a name like `file`."""
         after = replace(entry, tagged=json.dumps(new), file=file)
-        if (media := tags.read(entry)) and tags.revise(media, old, new):
+        if (media := tags.read(entry)) and (tags.revise(media, old, new) or tags.hidden(media)):
             media = tags.open_to_write(self._copy(entry, after))
             tags.revise(media, old, new)
             tags.save(media)

@@ -13,6 +13,7 @@ from typing import Any
 
 from mediafile import MediaFile, UnreadableFileError
 
+from recorder.library import riff
 from recorder.library.audiofile import sync
 from recorder.library.log import Entry
 
@@ -21,6 +22,10 @@ Fields = dict[str, str | float | None]
 NAME = ("artist", "title")
 # These describe one file's sound, so they never pass to another.
 _GAIN: Fields = {"rg_track_gain": 0.0, "rg_track_peak": 1.0, "r128_track_gain": 0.0}
+_COMPILATION: Fields = {"albumartist": "Various Artists", "comp": True}
+# mediafile writes these beside ALBUMARTIST and DATE. Players would show the album artist three
+# times, and Navidrome takes YEAR for a release date, by which it parts an album.
+_ALIASES = ("album artist", "album_artist", "year")
 _ENCODER = ("encoder", "TSSE")
 _VORBIS = ("flac", "opus")  # the other formats have ID3 tags
 
@@ -35,6 +40,20 @@ def airing_fields(entry: Entry) -> Fields:
         "date": f"{aired:%Y-%m-%d}",
         "comments": f"Recorded from {entry.station}, {aired:%Y-%m-%d %H:%M}",
     }
+
+
+def compilation_fields(entry: Entry) -> Fields:
+    """What makes a station's songs one album. None once somebody has put this one in another."""
+    if media := read(entry):
+        own_album = media.album in (None, "", entry.station, written(entry, media).get("album"))
+        if not own_album or media.albumartist not in (None, "", _COMPILATION["albumartist"]):
+            return {}
+    return _COMPILATION
+
+
+def hidden(media: MediaFile) -> bool:
+    """Whether FFmpeg would ignore a file's tags until it is saved again."""
+    return riff.signature_at(Path(media.path)) is not None
 
 
 def read(entry: Entry) -> MediaFile | None:
@@ -117,6 +136,7 @@ def save(media: MediaFile) -> None:
         media.save()
     except UnreadableFileError as error:
         raise OSError(f"can't write tags ({error})") from None
+    riff.blank_signature(Path(media.path))
     sync(Path(media.path))
 
 
@@ -126,7 +146,8 @@ def _rendered(media: MediaFile, fields: Fields) -> dict[str, Any]:
     _set_items(media, {})
     day = fields.get("date")
     media.update({**fields, "date": date.fromisoformat(str(day)) if day else None})
-    rendered = _items(media)
+    unwanted = _ALIASES if fields.get("comp") else ()  # older files have them
+    rendered = {key: value for key, value in _items(media).items() if key not in unwanted}
     _set_items(media, present)
     return rendered
 

@@ -68,13 +68,21 @@ def spread(library: Library, entry_id: int, found: Sourced | None = None) -> Non
     entry = log.require(library, entry_id)
     rows = airings.of_song(library, entry)
     by_hand = sorted(filter(_written, rows), key=lambda row: not row.file)
-    others = [*_aired(library, rows), *filter(None, [found]), (_name(entry), entry.name_source)]
+    others = [*_aired(library, rows), *filter(None, [found])]
+    if not (others and entry.name_source in AIRED):
+        others.append((_name(entry), entry.name_source))
     whole_first = sorted(others, key=lambda each: each[0][0] is None)
     name = (_name(by_hand[0]), by_hand[0].named_by) if by_hand else whole_first[0]
     with changing(library, "name", by="recorder", refresh=False) as change:
         for row in rows:
             if not _written(row):
                 _rename(change, row, name)
+
+
+def wanting(entry: Entry) -> bool:
+    """Whether a look-up could do better. A station's text with no artist may be no title at all."""
+    doubtful = not entry.artist and entry.name_source in AIRED
+    return not _written(entry) and (not entry.title or doubtful)
 
 
 def read_titles(library: Library, entry: Entry) -> None:

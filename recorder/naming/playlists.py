@@ -38,6 +38,9 @@ def _write(path: Path, copies: list[log.Entry]) -> None:
         name = printable(pattern.values(copy)["name"])
         lines.append(f"#EXTINF:{mend.length_s(copy):.0f},{name}")
         lines.append(f"../../{copy.file}")
+    if not all(map(str.isascii, lines)):
+        # Otherwise many players read .m3u in a code page. Most look for the mark, some for the tag.
+        lines[0] = "\ufeff#EXTM3U\n#EXTENC:UTF-8"
     text = "\n".join([*lines, ""]).encode()
     if not (path.is_file() and path.read_bytes() == text):
         path.parent.mkdir(parents=True, exist_ok=True)

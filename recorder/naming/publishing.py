@@ -15,7 +15,8 @@ OPUS_LUFS = -23.0  # Opus has a gain tag of its own, and its players ignore Repl
 
 
 def wanted_tags(library: Library, entry: Entry, format: str) -> tags.Fields:
-    fields, measured = tags.airing_fields(entry), fingerprints.of_entry(library, entry.id)
+    fields = tags.airing_fields(entry) | tags.compilation_fields(entry)
+    measured = fingerprints.of_entry(library, entry.id)
     if measured and measured.loudness_lufs is not None:
         if format == "opus":
             fields["r128_track_gain"] = round(OPUS_LUFS - measured.loudness_lufs, 2)

@@ -18,7 +18,8 @@ Shown = dict[str, float]  # how many seconds each text was up
 
 def parse(text: str, take: takes.Take | None = None) -> Name:
     """One text of a take, read without the station's others."""
-    return reading.read([text], take and take.title_pattern, take.station if take else "")[0]
+    pattern, station = (take.title_pattern, take.station) if take else (None, "")
+    return reading.read([text], pattern, station)[0]
 
 
 def reader_for(library: Library, entry: log.Entry, texts: Iterable[str] = ()) -> reading.Reader:

@@ -1,94 +1,117 @@
-"""What waits on the outside world: AcoustID, and the command that follows each saved song.
+"""What waits on the outside world: look-ups of names, and the command that follows each song.
 
 This has a thread of its own, so however long it takes, songs are still saved.
 """
 
 import logging
-import signal
-import subprocess
 import sys
-import time
-from contextlib import suppress
+import tempfile
+from collections.abc import Iterator
+from itertools import islice
 
 from recorder.errors import RecorderError
 from recorder.library import log, todo
 from recorder.library.changes import retried
 from recorder.library.library import Library
-from recorder.naming import acoustid, names, pattern
+from recorder.naming import acoustid, identify, names, pattern
 from recorder.pipeline import curator
-from recorder.programs import signal_program, start_program
-from recorder.settings.schema import Settings
+from recorder.programs import ProgramError, run_program
+from recorder.settings.schema import AcoustidSettings, Settings
 
 logger = logging.getLogger(__name__)
 
 LOCK = "external"  # one process at a time also keeps several stations within AcoustID's rate
 PATIENCE_S = 600.0
 COMMAND_S = 300.0
+IDENTIFY_S = 60.0
+IDENTIFY_TRIES = 3
+MAX_OUTPUT = 1_000_000  # bytes
 LOOKUPS = 20  # at a time, so that a backlog of unnamed songs doesn't delay the command
 
 
 def wanted(settings: Settings) -> bool:
-    return bool(settings.acoustid.key or settings.after_save)
+    return bool(settings.identify_command or settings.acoustid.key or settings.after_save)
 
 
 def run(library: Library, settings: Settings, keep_alive: todo.KeepAlive) -> None:
     """Never fails: what could not be done waits for the next song."""
     try:
         with todo.turn(library, LOCK, keep_alive, PATIENCE_S) as mine:
-            if mine and settings.acoustid.key:
-                _look_up(library, settings, keep_alive)
-            if mine and settings.after_save:
-                for item in todo.ready(library, "announce"):
-                    if (entry := log.get(library, item.entry_id)) and entry.path:
-                        _announce(settings.after_save, entry, keep_alive)
-                    todo.done(library, item)
+            if not mine:
+                return
+            if settings.identify_command:
+                _identify(library, settings.identify_command, keep_alive)
+                curator.settle(library, settings, keep_alive)
+            if settings.acoustid.key:
+                _look_up(library, settings.acoustid, keep_alive)
+                curator.settle(library, settings, keep_alive)
+            if settings.after_save:
+                _announce(library, settings.after_save, keep_alive)
     except Exception:
         keep_alive()  # raises again if this was the recorder stopping
         logger.exception("Look-ups and after_save were not finished.")
 
 
-def _look_up(library: Library, settings: Settings, keep_alive: todo.KeepAlive) -> None:
-    asked = 0
-    for item in reversed(todo.ready(library, "look up")):
-        keep_alive()
-        name = None
-        if (entry := log.get(library, item.entry_id)) and entry.path and not entry.title:
-            if (asked := asked + 1) > LOOKUPS:
-                break
+def _identify(library: Library, command: list[str], keep_alive: todo.KeepAlive) -> None:
+    if not any("{path}" in word for word in command):
+        command = [*command, "{path}"]
+    failing = False
+    for item, entry in islice(_unnamed(library, "identify", keep_alive), LOOKUPS):
+        if failing and item.failures:  # an outage must not use up the tries of every song
+            continue
+        with tempfile.TemporaryFile() as output:
             try:
-                name = acoustid.look_up(library, entry, settings.acoustid)
-            except RecorderError as error:
-                logger.warning("%s It will be tried again after the next song.", error)
-                break
-        if name:
-            retried(names.spread)(library, item.entry_id, (name, "acoustid"))
+                arguments = _arguments(command, entry)
+                run_program(arguments, IDENTIFY_S, keep_alive, stdout=output, max_bytes=MAX_OUTPUT)
+            except ProgramError as error:
+                logger.warning("identify_command: %s.", error)
+                if not error.started:
+                    return
+                failing = True
+                (todo.failed if item.failures + 1 < IDENTIFY_TRIES else todo.done)(library, item)
+                continue
+            output.seek(0)
+            if name := identify.name_in(output.read(MAX_OUTPUT)):
+                retried(names.spread)(library, entry.id, (name, "identify_command"))
         todo.done(library, item)
-    curator.settle(library, settings, keep_alive)
 
 
-def _announce(command: list[str], entry: log.Entry, keep_alive: todo.KeepAlive) -> None:
+def _look_up(library: Library, service: AcoustidSettings, keep_alive: todo.KeepAlive) -> None:
+    for item, entry in islice(_unnamed(library, "look up", keep_alive), LOOKUPS):
+        try:
+            name = acoustid.look_up(entry, service)
+        except RecorderError as error:
+            logger.warning("%s It will be tried again after the next song.", error)
+            return
+        if name:
+            retried(names.spread)(library, entry.id, (name, "acoustid"))
+        todo.done(library, item)
+
+
+def _unnamed(
+    library: Library, step: todo.Step, keep_alive: todo.KeepAlive
+) -> Iterator[tuple[todo.Item, log.Entry]]:
+    """Newest first. Those that need asking no more are ticked off."""
+    for item in reversed(todo.ready(library, step)):
+        keep_alive()
+        if (entry := log.get(library, item.entry_id)) and entry.path and names.wanting(entry):
+            yield item, entry
+        else:
+            todo.done(library, item)
+
+
+def _announce(library: Library, command: list[str], keep_alive: todo.KeepAlive) -> None:
+    for item in todo.ready(library, "announce"):
+        if (entry := log.get(library, item.entry_id)) and entry.path:
+            arguments = _arguments(command, entry)
+            try:  # standard output may be carrying JSON
+                run_program(arguments, COMMAND_S, keep_alive, stdout=sys.__stderr__)
+            except ProgramError as error:
+                logger.warning("after_save: %s.", error)
+        todo.done(library, item)
+
+
+def _arguments(command: list[str], entry: log.Entry) -> list[str]:
     """No shell sees the values, and each stays within its own argument."""
     values = pattern.values(entry) | {"path": str(entry.path)}
-    arguments = [word.format_map(values).replace("\0", "") for word in command]
-    try:
-        process = start_program(
-            arguments,
-            stdout=sys.__stderr__,  # standard output may be carrying JSON
-        )
-    except OSError as error:
-        logger.warning("after_save: can't start %s: %s.", command[0], error.strerror)
-        return
-    deadline = time.monotonic() + COMMAND_S
-    try:
-        while process.poll() is None and time.monotonic() < deadline:
-            keep_alive()
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(0.2)
-    finally:
-        if overdue := process.poll() is None:
-            signal_program(process, signal.SIGKILL)
-            process.wait()
-    if overdue:
-        logger.warning("after_save: %s was stopped after %.0f s.", command[0], COMMAND_S)
-    elif process.returncode:
-        logger.warning("after_save: %s ended with status %d.", command[0], process.returncode)
+    return [word.format_map(values).replace("\0", "") for word in command]

@@ -124,6 +124,7 @@ class TakeKeeper:
                 channels=block.channels,
                 started_at=block.captured_at,
                 title_pattern=session.settings.title_pattern,
+                titles_lag=bool(session.settings.titles_from),
             )
         )
         session.locks = [lock, *(other for other in session.locks if other.held)]

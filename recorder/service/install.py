@@ -43,6 +43,7 @@ def plan(*, system: bool, config: Path | None, library: Path | None, station: st
     each = [load_settings(config, station=name) for name in names]
     needed = [Path(word) for one in each for word in (one.model, one.source or "")]
     commands = [words for one in each for words in (one.command, one.title_command, one.after_save)]
+    commands.append(settings.identify_command)
     return Setup(
         True,
         program,

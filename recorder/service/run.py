@@ -8,7 +8,7 @@ from recorder.capture.card.choice import CardMemory
 from recorder.capture.choose import open_source
 from recorder.capture.file import FileSource
 from recorder.capture.source import Source
-from recorder.capture.titles import Titled
+from recorder.capture.titles import CommandTitles, Titled
 from recorder.classify.model import load_model
 from recorder.errors import RecorderError
 from recorder.library.library import Library
@@ -43,10 +43,8 @@ def run_station(
 
     def opener() -> Source:
         opened = source or source_of(settings)
-        # A file is read faster than it plays, so a program's titles would fall anywhere in it.
-        if settings.title_command and not isinstance(opened, FileSource):
-            return Titled(opened, settings.title_command, settings.charset)
-        return opened
+        # A file is read faster than it plays, so titles from elsewhere would fall anywhere in it.
+        return opened if isinstance(opened, FileSource) else _titled(opened, settings)
 
     is_file = isinstance(first := opener(), FileSource)
     feed = Scheduled(opener, () if is_file else settings.hours)
@@ -74,6 +72,16 @@ def run_station(
             raise
         reporter.stopped()
         logger.info("%s", status.summary())
+
+
+def _titled(source: Source, settings: Settings) -> Source:
+    if settings.titles_from:
+        from recorder.capture.stream.titles import StreamTitles
+
+        return Titled(source, StreamTitles(settings.titles_from, settings.charset))
+    if settings.title_command:
+        return Titled(source, CommandTitles(settings.title_command, settings.charset))
+    return source
 
 
 def source_of(settings: Settings, *, read_only: bool = False) -> Source:

@@ -19,7 +19,7 @@ DEFAULTS = resources.CONFIG / "default.yaml"
 # A station can't set these. Songs belong to the library, whichever station played them.
 SHARED_KEYS = (
     *("library", "station", "stations", "tape", "disk"),
-    *("keep", "learn_idents", "name_pattern", "after_save", "acoustid"),
+    *("keep", "learn_idents", "name_pattern", "after_save", "acoustid", "identify_command"),
 )
 
 

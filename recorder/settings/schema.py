@@ -1,11 +1,12 @@
 """What the settings are, and which values they may take. The defaults are in default.yaml."""
 
+import re
 import shlex
 import unicodedata
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
 
 from recorder.capture.source import MAX_CHANNELS, MAX_RATE, MIN_RATE
 from recorder.library.rules import Rules
@@ -49,6 +50,16 @@ def _check_url(url: str) -> str:
     return url
 
 
+def _check_titles_from(url: str, others: ValidationInfo) -> str:
+    """No message quotes the address."""
+    if others.data.get("title_command"):
+        raise ValueError("set either title_command or titles_from, not both")
+    # Such a password would be taken for the server's name, and be shown as that.
+    if re.search(r"//.*[/?#].*@", url):
+        raise ValueError("in a password write / as %2F, ? as %3F and # as %23; elsewhere, @ as %40")
+    return _check_url(url)
+
+
 def _words(value: Any) -> Any:
     # YAML reads the dash of `[rtl_fm, -]` as text, but a lone dash in a block list as a list.
     if isinstance(value, list):
@@ -85,6 +96,7 @@ class DiskSettings(Group):
 
 class AcoustidSettings(Group):
     key: str | None
+    user_key: str | None = None
     url: Annotated[str, AfterValidator(_check_url)]
 
 
@@ -108,7 +120,9 @@ class Settings(Group):
     keep: Annotated[Literal["best", "all"], Lowered]
     learn_idents: bool
     title_command: Annotated[list[str], BeforeValidator(_words), Field(min_length=1)] | None
+    titles_from: Annotated[str, AfterValidator(_check_titles_from)] | None
     title_pattern: Annotated[str, AfterValidator(check_title_pattern)] | None
+    identify_command: Annotated[list[Argument], BeforeValidator(_words), Field(min_length=1)] | None
     acoustid: AcoustidSettings
     after_save: Annotated[list[Argument], BeforeValidator(_words), Field(min_length=1)] | None
     tape: TapeSettings

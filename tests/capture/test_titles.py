@@ -6,7 +6,7 @@ import pytest
 
 from recorder.capture import titles
 from recorder.capture.source import Notice, Tick, Title
-from recorder.capture.titles import Titled, TitleReader
+from recorder.capture.titles import CommandTitles, Titled, TitleReader
 from tests import recording
 
 
@@ -45,6 +45,12 @@ def test_free_text_gives_way_to_tagged_text():
     assert (reader.read(line, 5), reader.read(line, 700)) == (None, "You are hearing One by Ann")
 
 
+def test_a_tagged_slogan_does_not_hide_the_free_text():
+    reader = TitleReader()
+    reader.read(plus(title="Always with you"), 0)
+    assert reader.read(b'{"radiotext":"One by Ann"}', 5) == "One by Ann"
+
+
 def until(done):
     deadline = time.monotonic() + 60
     while not done():
@@ -54,7 +60,7 @@ def until(done):
 
 def news(command, count):
     source = recording.Script(*[lambda: time.sleep(0.02), Tick()] * 3000)
-    found, events = [], Titled(source, command).events()
+    found, events = [], Titled(source, CommandTitles(command)).events()
     while len(found) < count:
         if not isinstance(event := next(events), Tick):
             found.append(event)

@@ -75,7 +75,7 @@ class Follower:
             pause(loaded + wait_s - time.monotonic(), self._stopped)
             if self._stopped():
                 return
-            loaded, media = time.monotonic(), _load(client, url)
+            loaded, media = time.monotonic(), load(client, url)
             self._find_place(media, stale=STALE_SEGMENTS)
 
     def _find_place(self, media: Media, *, stale: int) -> None:
@@ -138,7 +138,7 @@ class Follower:
         self._next, self._failed, self._stalled = segment.number + 1, None, False
         data, titles = id3.part_titles(data, self._charset)
         self._tagged |= bool(titles)
-        if not self._tagged and (title := _listed_title(segment.title, self._charset)):
+        if not self._tagged and (title := listed_title(segment.title, self._charset)):
             titles = [(0, title)]
         start = 0
         for at, title in titles:
@@ -163,7 +163,7 @@ class Follower:
         self._owed = Break(loss, min(lost_s, 2 * BRIDGE_S))
 
 
-def _load(client: web.Client, url: str) -> Media:
+def load(client: web.Client, url: str) -> Media:
     with client.get(url) as reply:
         text = playlist.as_text(reply.read_all(manifest.MAX_BYTES))
     if not playlist.is_hls(text):
@@ -183,7 +183,7 @@ def _start(media: Media) -> int:
     return media.segments[0].number
 
 
-def _listed_title(text: str, charset: str | None) -> str | None:
+def listed_title(text: str, charset: str | None) -> str | None:
     """The title in an EXTINF tag: plain text, or fields such as `title="…",artist="…"`."""
     text = decode_title(text.encode(errors="surrogateescape"), charset).strip()
     if fields := {name: re.sub(r"\\(.)", r"\1", each) for name, each in _FIELD.findall(text)}:

@@ -1,0 +1,56 @@
+"""`fmrec retag`"""
+
+from typing import Annotated
+
+import typer
+
+from recorder.cli import options
+from recorder.errors import RecorderError
+from recorder.words import counted, printable
+
+
+def retag(
+    station: options.StationOption = None,
+    names: Annotated[
+        bool,
+        typer.Option(
+            "--names", help="First read each song's aired title again, by today's title_pattern."
+        ),
+    ] = False,
+    as_json: options.JsonOption = False,
+    library: options.LibraryOption = None,
+    config: options.ConfigOption = None,
+) -> None:
+    """Bring older songs' tags and playlists up to date. What you or other programs wrote stays."""
+    options.single_threaded()
+    from recorder.library import log
+    from recorder.library.library import Library
+    from recorder.pipeline import retagging
+    from recorder.settings.load import load_settings
+
+    settings = load_settings(config, library=library, station=station)
+    with Library(settings.library, create=False) as opened:
+        known = log.stations(opened)
+        if station and settings.station not in known:
+            listed = f" Its stations: {', '.join(known)}." if known else ""
+            raise RecorderError(printable(f"The log has no station {station}.{listed}"))
+        chosen = [name for name in known if not station or name == settings.station]
+        patterns = {
+            name: load_settings(config, library=library, station=name).title_pattern
+            for name in (chosen if names else ())
+        }
+        changed, failed = [], 0
+        for song, problem in retagging.retag(opened, settings, chosen, patterns):
+            if problem:
+                options.warn(f"{song.path}: {problem}.")
+                failed += 1
+                continue
+            changed.append({"song_id": song.song_id, "path": str(song.path)})
+            if not as_json:
+                print(printable(str(song.path)))
+    if as_json:
+        options.print_json(changed)
+    else:
+        print(f"Updated {counted(len(changed), 'song')}.")
+    if failed:
+        raise typer.Exit(1)
