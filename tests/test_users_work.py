@@ -133,7 +133,7 @@ def test_a_name_that_comes_while_an_edge_is_moved_is_kept(radio, page, monkeypat
     first = radio.play(song(1))
 
     def looked_up_meanwhile(*arguments, write=recut.write_offcut):
-        names.spread(radio.library, first.id, ("Ann", "One"))
+        names.spread(radio.library, first.id, (("Ann", "One"), "acoustid"))
         write(*arguments)
 
     monkeypatch.setattr(recut, "write_offcut", looked_up_meanwhile)

@@ -60,7 +60,7 @@ def look_up(entry: log.Entry, service: AcoustidSettings) -> Name | None:
                 if answer["error"].get("code") in (3, 8):  # this fingerprint or length is at fault
                     return None
                 raise RecorderError(f"AcoustID says: {tidy_title(answer['error']['message'])}.")
-            names = [
+            names: list[Name] = [
                 (artist and tidy_title(artist), tidy_title(title))
                 for score, _, title, artist in acoustid.parse_lookup_result(answer)
                 if title and score >= least
