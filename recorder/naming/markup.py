@@ -13,7 +13,11 @@ _FIELDS = (
     re.compile(r'<\w+ name="(\w+)">([^<]*)</'),
     re.compile(r"<([\w:]+)(?: [^<>]*)?>([^<]*)</"),
     re.compile(r'\b(\w+)(?:=|": ?)"(.*?)"(?=\s*(?:[,;/>}]|\w+=|$))'),  # attributes, and JSON
-    re.compile(r"(?:^|[&|;,] ?|\s)(artist|title) ?[=:] ?([^\"]+?)(?=[\s&|;,-]+\w+ ?[=:]|$)", re.I),
+    re.compile(
+        r"(?:^|[&|;,] ?|\s)(artist[ae]?|interpret|tit(?:le|el|re|olo)) ?[=:] ?"
+        r"([^\"]+?)(?=[\s&|;,-]+\w+ ?[=:]|$)",
+        re.I,
+    ),
 )
 _OTHER_FIELD = re.compile(r"album|next|prev|program|show|station|(?:id|url|code)$")
 _KIND_FIELD = re.compile(r"(?:\w*_)?(?:type|category)")
@@ -36,7 +40,10 @@ def labelled_name(text: str) -> Name | None:
     for shape in _FIELDS:
         for key, value in shape.findall(text):
             fields.setdefault(key.lower(), clean(value.replace('\\"', '"')))
-    artist, title = _field(fields, "artist|performer|interpret"), _field(fields, "title|^song$")
+    artist, title = (
+        _field(fields, "artist|performer|interpret"),
+        _field(fields, "tit(le|el|re|olo)|^song$"),
+    )
     if "text" in fields and not title:  # iHeart: Artist - text="Title" song_spot="M"
         artist, title = clean(text.partition('text="')[0]).strip(" -"), fields["text"]
     elif not (artist and title) and not _MARKUP.search(text):

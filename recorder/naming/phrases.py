@@ -35,12 +35,13 @@ _NOW = _any("""
     suena agora maintenant sada trenutno zdaj сеичас
 """)
 _ON_AIR = _any("(?:now_|jetzt_|nu_)?on[_-]?air(?:_now)? a_l'antenne (?:teraz_)?na_antenie в_эфире")
-_ON = _any("on auf bei im op sur su en pa na w v ve la pe")
+_ON = _any("on auf bei im in op sur su en pa na w v ve la pe")
 _MARK = r"\s*(?:[:>|*~]+|\.{3}|-+(?=\s))[\s:>-]*"
 LEAD_IN = re.compile(
     rf"(?:{_PLAYING}|{_NOW}|(?P<named>{_ON_AIR})) {_ON} [^:-]{{2,30}}:+\s*"
     rf"|(?:{_PLAYING}|(?P<on_air>{_ON_AIR}))(?:{_MARK}|\s+)"
-    rf"|{_NOW}\s*[:>][\s:>-]*"
+    rf"|{_NOW}\s*[:>][\s:>-]*|{_NOW} - (?=.+ - )"
+    r"|playing (?=.+ by )|jetzt (?=.+ (?:-|von|mit) )"
 )
 # "Title by Artist is playing now on Station"
 ON_STATION = re.compile(
@@ -67,26 +68,34 @@ NEXT_AT_END = re.compile(rf"[\s,.;|/*+-]+{_LATER}\s*:.*")
 # "Title by Artist". The others are also "of" or "with", so they need quotes or a lead-in.
 BY = _any("by von")
 WEAK_BY = _any("par de di van door av af od por")
-WITH = _any("with mit met avec con")
+WITH = _any("with mit con")
 NOT_AN_ARTIST = re.compile(
     _any("me you us him her it them myself yourself my_.* your_.* side step day night one now")
     + r"$|\d+ (?:bis|to) "
 )
 NOT_A_TITLE = re.compile(
-    rf".*\b{_any('to_you sponsored powered presented hosted produced prae?sentiert moderiert')}$"
+    r".*\b"
+    + _any("brought_to_you sponsored powered presented hosted produced prae?sentiert moderiert")
+    + "$"
 )
 
 FREQUENCY = r"(?<![\d.])(?:8[7-9]|9\d|10[0-8])[.,']\d\d?(?!\d)"
-_ADDRESS = r"www\.|https?:|(?<!\w)@\w|\w@\w+\.\w|\w\w\.(?:com|net|org|info|fm|[a-z]{2})(?![\w.'])"
-_PHONE = r"(?:\d[ /()-]{0,2}){9}"
+_DOMAINS = _any("""
+    com net org info fm eu at au be bg br ca ch cz de dk ee es fi fr gr hr hu ie it lt lv mx nl no
+    nz pl pt ro rs ru se si sk ua uk
+""")
+CONTACT = re.compile(
+    rf"www\.|https?:|(?<!\w)@\w|\w@\w+\.\w|\w{{3}}(?<!feat)\.{_DOMAINS}(?![\w.'])"
+    r"|(?:\d[ /()-]{0,2}){9}|\d ?[mk]hz"
+)
 HOURS = re.compile(
     r"\b\d\d?(?:[:.]\d\d|h|[ap]m) ?(?:-|to|bis) ?\d\d?(?:[:.]\d\d|h|[ap]m)?\b(?! \w+$)"
     r"|\b\d\d? ?(?:-|bis) ?\d\d? ?(?:uhr|hod|h)\b"
 )
-SITE = re.compile(r"([\w-]{3,})\.(?:com|net|org|[a-z]{2})\b")
+SITE = re.compile(rf"([\w-]{{3,}})\.{_DOMAINS}\b")
 # No artist or title holds these.
 TALK = re.compile(
-    rf"{_ADDRESS}|{_PHONE}|\d ?[mk]hz|\b"
+    rf"{CONTACT.pattern}|\b"
     + _any(r"""
         hotline \w*telefon\w*: tel[.:]_?\d+ sms whatsapp viber facebook instagram twitter podcasts?
         dab ukw advert(?:isement|ising|s)? commercial_break ad_?break adw\w+ spot_block werbung
@@ -96,7 +105,8 @@ TALK = re.compile(
         (?:best|more)_(?:mix|variety) (?:morning|breakfast|drive|evening|afternoon)_?(?:show|time)
         (?:your|the|hit|music|rock|radio)_(?:\w+_)?(?:favou?rite|music|hit|radio)_station
         non-?_?stop_musi\w+ \w+_non-?_?stop (?:das|dein|ihr|la|twoje|vase|tvoje)_radio
-        show_(?:with|mit|met) programme sendung
+        show_(?:with|mit|met) programme sendung journal meteo wetter pogoda pocasi rds encoder \d\d?h\d*
+        best-of musik(?:mix)? muzi[kc]\w+ muzyk\w+ hudb\w musiikki\w* abwechslung
     """)
     + r"\b"
 )
@@ -109,13 +119,25 @@ PLACEHOLDER = re.compile(
     """)
     + "$"
 )
-# A title may speak of "the radio".
+# A title may speak of "the radio", or be a "radio edit".
 STATION = re.compile(
-    rf"{FREQUENCY}|\w ?fm\b|\bfm ?\d|^fm \w|^[b-df-hj-np-tv-xz]{{3}} ?\d\b"
-    r"|\w(?<!\bthe)(?<!\bmy)[ -]?radio$|^\w*radio(?!head|act)\w* ?\S|^antenne |\w(?:rund|land)funk"
+    rf"{FREQUENCY}|\w ?fm\b|\bfm ?\d|^fm \w|^[b-df-hj-np-tv-xz]{{3}} ?\d\b|\w(?:rund|land)funk"
+    r"|\w(?<!\bthe)(?<!\bmy)(?<!\byour)[ -]?radio\b(?! (?:edit|mix|re?mix|vers|cut))|^radio \S+$"
+    r"|^\w+ (?:info|inter|culture|kultur|musique|classique|klassik)$"
+)
+# These would do as titles, but hardly as artists.
+LIKELY_STATION = re.compile(
+    r"^radio(?!head|act) ?\S|^antenne |^(?!u ?96)[a-z]{1,6} ?(?:8[89]|9\d|10[0-8])(?:-?\d)?$"
+)
+PROGRAMME = re.compile(
+    _any(r"""
+        show morning morgen matin mattin breakfast drive afternoon mittag pomeriggio evening abend
+        \bsera\b nights?\b nacht notte weekend wochenende \blive\b studio diretta
+        \bmusi[ck] countdown
+    """)
 )
 JOINING = {"with", "from", "avec", "featuring", "meets", "presents", "della", "delle", "under"}
-CALL_SIGN = re.compile(r"(?:[KWC][A-Z]{3}|[A-Za-z]{1,6} ?(?:8[89]|9\d|10[0-8])(?:[.-]?\d)?)$")
+CALL_SIGN = re.compile(r"[KWC][A-Z]{3}$")
 # What may follow a title after a dash and still belong to it.
 VERSION = re.compile(
     r"\b"
@@ -126,3 +148,11 @@ VERSION = re.compile(
     """)
     + r"(?!\w)"
 )
+
+
+def is_talk(part: str) -> bool:
+    return bool(TALK.search(words := plain(part)) or PLACEHOLDER.match(words))
+
+
+def is_version(part: str) -> bool:
+    return bool(VERSION.search(plain(part))) and not re.search(r"\d\.\d|FM", part)

@@ -6,7 +6,7 @@ from itertools import pairwise
 from recorder.library import log, places, takes
 from recorder.library.library import Library
 from recorder.library.log import Name
-from recorder.naming import reading
+from recorder.naming import parts, reading
 from recorder.naming.lag import lag_s
 
 SLOP_S = 20  # stations change their text up to 15 s early or late
@@ -53,7 +53,7 @@ def aired_title(library: Library, entry: log.Entry) -> str | None:
     for text, seconds in shown.items():
         artist, title = reader.name(text)
         # A text of no known shape is kept if it stood alone, or if a pattern may yet divide it.
-        loose = (len(shown) == 1 or reading.has_parts(text)) and reader.loose_title(text)
+        loose = (len(shown) == 1 or parts.has_parts(text)) and reader.loose_title(text)
         again = any(text in texts for texts in later)
         slogan = text in stuck or sum(text in texts for texts in earlier) > 1
         stale = _stale(library, entry, text, lag)
