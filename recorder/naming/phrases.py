@@ -70,7 +70,7 @@ BY = _any("by von")
 WEAK_BY = _any("par de di van door av af od por")
 WITH = _any("with mit con")
 NOT_AN_ARTIST = re.compile(
-    _any("me you us him her it them myself yourself my_.* your_.* side step day night one now")
+    _any(r"me you us him her it them myself yourself my_\w+ your_\w+ side step day night one now")
     + r"$|\d+ (?:bis|to) "
 )
 NOT_A_TITLE = re.compile(
@@ -97,7 +97,7 @@ SITE = re.compile(rf"([\w-]{{3,}})\.{_DOMAINS}\b")
 TALK = re.compile(
     rf"{CONTACT.pattern}|\b"
     + _any(r"""
-        hotline \w*telefon\w*: tel[.:]_?\d+ sms whatsapp viber facebook instagram twitter podcasts?
+        hotline(?!_[a-z]) \w*telefon\w*: tel[.:]_?\d+ sms whatsapp viber facebook instagram twitter podcasts?
         dab ukw advert(?:isement|ising|s)? commercial_break ad_?break adw\w+ spot_block werbung
         reklam\w* publicite pubblicita publicidad nachrichten verkehr\w* wiadomosci zpravy nyheder
         nyheter uutiset nieuws notizie noticias srl s\.r\.l s\.p\.a gmbh s\.r\.o
@@ -105,8 +105,8 @@ TALK = re.compile(
         (?:best|more)_(?:mix|variety) (?:morning|breakfast|drive|evening|afternoon)_?(?:show|time)
         (?:your|the|hit|music|rock|radio)_(?:\w+_)?(?:favou?rite|music|hit|radio)_station
         non-?_?stop_musi\w+ \w+_non-?_?stop (?:das|dein|ihr|la|twoje|vase|tvoje)_radio
-        show_(?:with|mit|met) programme sendung journal meteo wetter pogoda pocasi rds encoder \d\d?h\d*
-        best-of musik(?:mix)? muzi[kc]\w+ muzyk\w+ hudb\w musiikki\w* abwechslung
+        show_(?:with|mit|met) programme sendung journal meteo wetter pogoda pocasi rds encoder
+        \d\d?h\d* best-of musik(?:mix)? muzi[kc]\w+ muzyk\w+ hudb\w musiikki\w* abwechslung
     """)
     + r"\b"
 )

@@ -59,6 +59,7 @@ function facts(entry) {
       differs != null &&
       `Mostly ${entry.wavelet_label}; disagrees with the classifier on ${percent(differs)}`,
     "Aired as": entry.aired_title,
+    "Name from": entry.title && entry.name_source,
     Note: entry.detail,
     File: entry.path ? h("span.small", entry.path.split("/").slice(-3).join("/")) : "None",
   };
