@@ -97,8 +97,9 @@ SITE = re.compile(rf"([\w-]{{3,}})\.{_DOMAINS}\b")
 TALK = re.compile(
     rf"{CONTACT.pattern}|\b"
     + _any(r"""
-        hotline(?!_[a-z]) \w*telefon\w*: tel[.:]_?\d+ sms whatsapp viber facebook instagram twitter podcasts?
-        dab ukw advert(?:isement|ising|s)? commercial_break ad_?break adw\w+ spot_block werbung
+        hotline(?!_[a-z]) \w*telefon\w*: tel[.:]_?\d+ sms whatsapp viber facebook instagram
+        twitter podcasts? dab ukw
+        advert(?:isement|ising|s)? commercial_break ad_?break adw\w+ spot_block werbung
         reklam\w* publicite pubblicita publicidad nachrichten verkehr\w* wiadomosci zpravy nyheder
         nyheter uutiset nieuws notizie noticias srl s\.r\.l s\.p\.a gmbh s\.r\.o
         hits hity hitu hitov exitos successi przeboje (?:best|more|your|hit|beste|meiste)_musi[ck]
