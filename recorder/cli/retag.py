@@ -23,7 +23,7 @@ def retag(
 ) -> None:
     """Bring older songs' tags and playlists up to date. What you or other programs wrote stays."""
     options.single_threaded()
-    from recorder.library import log
+    from recorder.library import log, takes
     from recorder.library.library import Library
     from recorder.pipeline import retagging
     from recorder.settings.load import load_settings
@@ -35,6 +35,9 @@ def retag(
             listed = f" Its stations: {', '.join(known)}." if known else ""
             raise RecorderError(printable(f"The log has no station {station}.{listed}"))
         chosen = [name for name in known if not station or name == settings.station]
+        recorded = (take for name in chosen for take in takes.of_station(opened, name))
+        if names and not settings.configured and any(take.title_pattern for take in recorded):
+            raise RecorderError("These songs were named by a title_pattern: give its --config.")
         patterns = {
             name: load_settings(config, library=library, station=name).title_pattern
             for name in (chosen if names else ())

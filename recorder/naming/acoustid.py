@@ -34,7 +34,7 @@ RATE = 11_025  # Chromaprint's own
 PRINT_S = 120  # how much of a song a fingerprint covers
 LENGTH_DIFF_S = 30  # the most that the server allows
 LOST_S = 20  # added to the length, so that the recording may be from 10 s shorter to 50 s longer
-LEADS_S = (0, 18)  # filler for a lost start; each reaches 10 s either way
+LEADS_S = (0, 18)  # filler for a lost start; past 25 s, nothing that the server indexes is left
 
 
 def look_up(entry: log.Entry, service: AcoustidSettings) -> Name | None:

@@ -8,6 +8,7 @@ its name came from.
 import json
 from collections import Counter
 from dataclasses import replace
+from typing import get_args
 
 from recorder.library import airings, log, tags, takes, todo
 from recorder.library.changes import Change, changing, retried
@@ -70,7 +71,9 @@ def spread(library: Library, entry_id: int, found: Sourced | None = None) -> Non
     by_hand = sorted(filter(_written, rows), key=lambda row: not row.file)
     others = [*_aired(library, rows), *filter(None, [found])]
     if not (others and entry.name_source in AIRED):
-        others.append((_name(entry), entry.name_source))
+        # A person's name that was cleared or undone has left its source behind.
+        found_by = entry.name_source not in get_args(NameAuthor) and any(_name(entry))
+        others.append((_name(entry), entry.name_source if found_by else None))
     whole_first = sorted(others, key=lambda each: each[0][0] is None)
     name = (_name(by_hand[0]), by_hand[0].named_by) if by_hand else whole_first[0]
     with changing(library, "name", by="recorder", refresh=False) as change:
@@ -91,8 +94,8 @@ def read_titles(library: Library, entry: Entry) -> None:
         airing = log.require(library, row.id)
         if (text := titles.aired_title(library, airing)) != airing.aired_title:
             note_aired_title(library, airing, text)
-        if airing.id != entry.id and (text or airing.aired_title):
-            spread(library, airing.id)
+        elif text:
+            spread(library, airing.id)  # the new text may show which part is the station's name
 
 
 def read_again(library: Library, station: str, pattern: str | None) -> None:
@@ -118,6 +121,7 @@ def note_aired_title(library: Library, airing: Entry, text: str | None) -> None:
             _rename(change, row, UNNAMED if lost else (_name(row), row.name_source), after)
         if airing.aired_title:
             change.along.append(lambda: todo.add(library, "refresh", airing.id))
+    spread(library, airing.id)
 
 
 def _aired(library: Library, rows: list[Entry]) -> list[Sourced]:

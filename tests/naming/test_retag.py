@@ -92,9 +92,21 @@ def test_a_new_pattern_renames_the_stations_songs_but_not_the_users(radio, tmp_p
     wanted = ["Ann - One", "Me - Mine", "Cy - Three", "Di - Four"]
     assert names("{title} - {artist}", "--names") == wanted
     assert radio.play(song(1, 20)).title == MediaFile(radio[rows[0]].path).title == "One"
+    with pytest.raises(RecorderError, match="--config"):
+        retag(radio, "--names")
     with pytest.raises(RecorderError, match="no station Jazz"):
         retag(radio, "--station", "Jazz")
     radio.assert_in_order()
+
+
+def test_a_slogan_that_an_earlier_version_took_for_a_name_is_taken_away(radio):
+    row = radio.play(song(1, 20))
+    name = {"artist": "Pulse FM", "title": "All the hits", "name_source": "station"}
+    shelf.set_columns(radio.library, row.id, aired_title="Pulse FM - All the hits", **name)
+    retag(radio)
+    assert radio[row].path.stem == "Pulse FM - All the hits"
+    retag(radio, "--names")
+    assert (radio[row].title, radio[row].path.name[:8]) == (None, "Test FM_")
 
 
 def test_a_playlist_says_that_it_is_utf_8_if_that_matters(radio):
