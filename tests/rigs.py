@@ -15,6 +15,7 @@ import time
 import urllib.parse
 import urllib.request
 from contextlib import closing, suppress
+from http.client import HTTPException
 from pathlib import Path
 
 import numpy as np
@@ -36,9 +37,9 @@ def free_port():
         return listener.getsockname()[1]
 
 
-def accepts(family, address):
-    with socket.socket(family) as probe:
-        return probe.connect_ex(address) == 0
+def accepts(path):
+    with socket.socket(socket.AF_UNIX) as probe:
+        return probe.connect_ex(str(path)) == 0
 
 
 class Rig:
@@ -98,7 +99,7 @@ class LineIn(Rig):
             f"module-native-protocol-unix socket={self._socket} auth-anonymous=1",
             env=os.environ | self.env,
         )
-        wait_for(lambda: accepts(socket.AF_UNIX, str(self._socket)), "PulseAudio")
+        wait_for(lambda: accepts(self._socket), "PulseAudio")
 
     def unplug(self):
         self._daemon.kill()
@@ -139,7 +140,10 @@ class Icecast(Rig):
         settings = self.folder / "icecast.xml"
         settings.write_text(f"""<icecast>
             <limits><queue-size>8000000</queue-size></limits>
-            <authentication><source-password>{self.PASSWORD}</source-password></authentication>
+            <authentication>
+                <source-password>{self.PASSWORD}</source-password>
+                <admin-user>admin</admin-user><admin-password>{self.PASSWORD}</admin-password>
+            </authentication>
             <listen-socket>
                 <port>{self.port}</port><bind-address>127.0.0.1</bind-address>
             </listen-socket>
@@ -149,10 +153,17 @@ class Icecast(Rig):
             </paths>
         </icecast>""")
         settings.chmod(0o644)
-        # Icecast refuses to run as root.
-        nobody = ("--reuid=65534", "--regid=65534", "--clear-groups") if os.geteuid() == 0 else ()
-        self._spawn("icecast2", "-c", settings, options=nobody)
-        wait_for(lambda: accepts(socket.AF_INET, ("127.0.0.1", self.port)), "Icecast")
+        wait_for(lambda: self._started(settings), "Icecast")
+
+    def _started(self, settings):
+        """A request that comes before Icecast has set its counters up can crash it: start again."""
+        if not self._processes or self._processes[-1].poll() is not None:
+            # Icecast refuses to run as root.
+            nobody = ("--reuid=65534", "--regid=65534", "--clear-groups")
+            self._spawn("icecast2", "-c", settings, options=nobody if os.geteuid() == 0 else ())
+        with suppress(OSError, HTTPException), self._admin("admin", "stats") as answer:
+            return b"<listener_connections>" in answer.read()
+        return False
 
     def play(self, path, codec="mp3", *, rate=44_100, speed=1):
         """Put a file on the air at `speed` times real time. Returns the encoder, to `kill`."""
@@ -170,9 +181,12 @@ class Icecast(Rig):
 
     def set_title(self, title):
         query = {"mount": "/radio", "mode": "updinfo", "charset": "UTF-8", "song": title}
-        login = base64.b64encode(f"source:{self.PASSWORD}".encode()).decode()
-        url = f"http://127.0.0.1:{self.port}/admin/metadata?{urllib.parse.urlencode(query)}"
-        self._open(urllib.request.Request(url, headers={"Authorization": f"Basic {login}"})).close()
+        self._admin("source", f"metadata?{urllib.parse.urlencode(query)}").close()
+
+    def _admin(self, user, command):
+        login = base64.b64encode(f"{user}:{self.PASSWORD}".encode()).decode()
+        url = f"http://127.0.0.1:{self.port}/admin/{command}"
+        return self._open(urllib.request.Request(url, headers={"Authorization": f"Basic {login}"}))
 
     def _open(self, request):
         return urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request, None, 10)
