@@ -43,7 +43,7 @@ def hum(count, level_db, hz=50.02):
     return 32768 * 10 ** (level_db / 20) * (1.3 * np.sin(phase) + 0.5 * np.sin(3 * phase))
 
 
-def pilot(count, level_db, rate=RATE):
-    """FM's pilot tone as a card with a slightly slow clock hears it, on the same scale."""
-    phase = 2 * np.pi * 19_003 * np.arange(count)[:, None] / rate
+def pilot(count, level_db, rate=RATE, hz=19_003):
+    """FM's pilot tone, on the same scale; by default as a card with a slow clock hears it."""
+    phase = 2 * np.pi * hz * np.arange(count)[:, None] / rate
     return 32768 * 10 ** (level_db / 20) * 2**0.5 * np.sin(phase)

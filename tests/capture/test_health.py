@@ -35,7 +35,8 @@ FAULTS = {
     "50 Hz hum": (lambda: excerpt(146, 6) + hum(COUNT, -40), ["hum"]),
     "60 Hz hum": (lambda: excerpt(146, 6) + hum(COUNT, -40, 59.95), ["hum"]),
     "faint pilot": (lambda: music() + pilot(COUNT, -60), ["pilot"]),
-    "loud pilot, which is no hum": (lambda: excerpt(146, 6) + pilot(COUNT, -25), ["pilot"]),
+    # In every seventh sample, exactly 19 kHz looks like 100 Hz.
+    "loud pilot, no hum": (lambda: excerpt(146, 6) + pilot(COUNT, -25, hz=19_000), ["pilot"]),
     "dead channel": (lambda: music() * [0, 1] + noise(3), ["dead_channel"]),
     "inverted channel": (lambda: excerpt(12, 6) * [1, -1], ["inverted_channel"]),
 }
