@@ -1,4 +1,4 @@
-"""What studios, transmitters and tuners do to sound, at random. All is float32 at 16 kHz."""
+"""What rooms and studios do to sound, at random. All is float32 at 16 kHz."""
 
 import numpy as np
 from numpy.random import Generator
@@ -49,13 +49,6 @@ def equalise(samples: Floats, rng: Generator, most_db: float = 7) -> Floats:
     return signal.sosfilt(np.array(sections), samples + 1e-9).astype(np.float32)
 
 
-def reverberate(samples: Floats, rng: Generator) -> Floats:
-    length = int(rng.uniform(0.15, 0.8) * RATE)
-    room = rng.standard_normal(length, np.float32) * np.geomspace(1, 1e-3, length, dtype=np.float32)
-    room *= gain(rng.uniform(-20, -4)) / np.linalg.norm(room)
-    return samples + signal.oaconvolve(samples, room)[: len(samples)]
-
-
 def compress(samples: Floats, rng: Generator, ratio: float, hold_s: float = 0.6) -> Floats:
     """Ride the gain as a broadcast processor does: down at once, up again slowly."""
     hold = int(100 * hold_s * rng.uniform(0.1, 1)) + 1
@@ -67,83 +60,33 @@ def compress(samples: Floats, rng: Generator, ratio: float, hold_s: float = 0.6)
     return samples * (gains[:, None] + ramps).ravel()[: len(samples)]
 
 
-def squash(samples: Floats, rng: Generator) -> Floats:
-    """Compress three bands hard and fast, as loud stations do."""
-    bass, body = (
-        _low_pass(samples, hz) for hz in (rng.uniform(150, 400), rng.uniform(1_500, 3_500))
-    )
-    squashed = np.zeros_like(samples)
-    for band in (bass, body - bass, samples - body):
-        scale = gain(min(PROGRAMME_DB - float(np.percentile(envelope_db(band), 85)), 30))
-        squashed += compress(band * scale, rng, rng.uniform(2, 6), hold_s=0.2) / scale**0.8
-    return at_level(squashed)
+def reverberate(samples: Floats, rng: Generator) -> Floats:
+    """Anything from a booth to a hall, whose echoes are duller than the sound itself."""
+    length = int((0.15 + 1.6 * rng.random() ** 3) * RATE)
+    room = rng.standard_normal(length, np.float32) * np.geomspace(1, 1e-3, length, dtype=np.float32)
+    room = signal.lfilter([1], [1, -rng.uniform(0, 0.7)], room).astype(np.float32)
+    room *= gain(rng.uniform(-20, 1)) / np.linalg.norm(room)
+    return samples + signal.oaconvolve(samples, room)[: len(samples)]
 
 
-def _low_pass(samples: Floats, hz: float) -> Floats:
-    pole = np.exp(-2 * np.pi * hz / RATE)
-    return signal.lfilter([1 - pole], [1, -pole], samples + 1e-9).astype(np.float32)
-
-
-def hiss(length: int, rng: Generator) -> Floats:
-    """Noise of unit power, from dull to bright."""
-    white = rng.standard_normal(length, np.float32)
-    tilt = rng.choice([0, rng.uniform(-0.5, 0.95)])
-    return (
-        signal.lfilter([np.sqrt(1 - tilt**2)], [1, -tilt], white).astype(np.float32)
-        if tilt
-        else white
+def echo(samples: Floats, rng: Generator) -> Floats:
+    """Three repeats that die away, and make the sound longer."""
+    delay, left = int(rng.uniform(0.03, 0.25) * RATE), gain(rng.uniform(-16, -5))
+    return np.sum(
+        [np.pad(samples, (n * delay, (3 - n) * delay)) * left**n for n in range(4)], axis=0
     )
 
 
-def hum(length: int, rng: Generator) -> Floats:
-    """Mains hum of unit power, from pure to buzzing."""
-    phase = 2 * np.pi * rng.choice([50, 60]) * np.arange(RATE // 10) / RATE
-    steepness = rng.uniform(1, 5)
-    cycles = sum(rng.random() * np.sin(n * phase + n) / n**steepness for n in range(1, 12))
-    return np.resize((cycles / np.std(cycles)).astype(np.float32), length)
+def telephone(samples: Floats, rng: Generator) -> Floats:
+    """A narrow band, a little overdriven."""
+    band_hz = rng.uniform(200, 500), rng.uniform(2_500, 3_800)
+    narrow = signal.sosfilt(signal.butter(3, band_hz, "bandpass", fs=RATE, output="sos"), samples)
+    ceiling = gain(PROGRAMME_DB + rng.uniform(3, 15))
+    return ceiling * np.tanh(at_level(narrow.astype(np.float32)) / ceiling)
 
 
-def transmit(samples: Floats, rng: Generator, ratio: float, hiss_db: float) -> Floats:
-    """From the desk to the sound card. The hiss is `hiss_db` under the programme."""
-    samples = compress(samples, rng, ratio)
-    if ratio > 2 and rng.random() < 0.45:
-        samples = squash(samples, rng)
-    if rng.random() < 0.6:
-        ceiling = gain(PROGRAMME_DB + rng.uniform(6, 18))
-        samples = ceiling * np.tanh(samples / ceiling)
-    samples += gain(PROGRAMME_DB - hiss_db) * hiss(len(samples), rng)
-    if rng.random() < 0.5:
-        samples += gain(PROGRAMME_DB - hiss_db + rng.uniform(-12, 12)) * hum(len(samples), rng)
-    return equalise(samples, rng, most_db=3) * gain(rng.uniform(-25, 0))
-
-
-def clapping(length: int, rng: Generator) -> Floats:
-    """Made-up applause: many short bursts of noise, in a room."""
-    crowd = np.zeros(length, np.float32)
-    for _ in range(3):
-        hits = np.zeros(length, np.float32)
-        count = int(np.exp(rng.uniform(1.5, 5)) * length / RATE)
-        hits[rng.integers(length, size=count)] = rng.lognormal(0, 0.6, count)
-        decay = np.exp(-1 / (rng.uniform(0.002, 0.012) * RATE))
-        bursts = signal.lfilter([1], [1, -decay], hits + 1e-9) * rng.standard_normal(length)
-        crowd += signal.lfilter(*signal.iirpeak(rng.uniform(700, 2_800), 1.2, fs=RATE), bursts)
-    return reverberate(crowd, rng)
-
-
-def whoops(length: int, rng: Generator) -> Floats:
-    """Made-up shouts and whistles: wavering tones that swell and die."""
-    crowd = np.zeros(length + 3 * RATE, np.float32)
-    for _ in range(1 + int(rng.uniform(1, 8) * length / RATE)):
-        course = np.linspace(0, 1, int(rng.uniform(0.4, 2.5) * RATE), dtype=np.float32)
-        bends = np.interp(course, np.linspace(0, 1, 6), rng.normal(0, 0.08, 6))
-        phase = np.cumsum(2 * np.pi * 300 * 7 ** rng.random() * (1 + bends) / RATE).astype("f4")
-        call = np.sin(phase) + 0.5 * np.sin(2 * phase) + 0.2 * np.sin(3 * phase)
-        crowd[rng.integers(length) :][: len(call)] += rng.random() * np.sin(np.pi * course) * call
-    return reverberate(crowd[RATE:][:length], rng)
-
-
-def tone(length: int, rng: Generator) -> Floats:
-    """A test signal of one or two steady tones."""
-    phase = 2 * np.pi * np.arange(RATE) / RATE
-    pitches_hz = np.exp(rng.uniform(np.log(100), np.log(4_000), rng.integers(1, 3))).round()
-    return np.resize(np.sin(np.outer(phase, pitches_hz)).sum(axis=1).astype(np.float32), length)
+def without_pauses(voice: Floats, rng: Generator) -> Floats:
+    """Talk as an editor or a hurried presenter leaves it."""
+    steps = voice[: len(voice) // STEP * STEP].reshape(-1, STEP)
+    near_db = ndimage.maximum_filter1d(envelope_db(steps.ravel(), 5), rng.integers(5, 25))
+    return steps[near_db >= min(PROGRAMME_DB - rng.uniform(8, 16), np.median(near_db))].ravel()

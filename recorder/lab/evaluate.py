@@ -25,7 +25,7 @@ GRADES = {
 }
 LEAST_SHARED_S = 10  # a cut with less of a song than this only touches it
 
-Span = tuple[float, float]
+Times = tuple[float, float]  # a start and an end, in seconds
 
 
 class Graded(NamedTuple):
@@ -71,7 +71,7 @@ class Evaluation:
             self.songs += [Graded(recording.path, *span, mark) for span, mark in graded]
 
 
-def grade(songs: list[Span], cuts: list[Span], tolerance_s: float) -> list[tuple[Span, str]]:
+def grade(songs: list[Times], cuts: list[Times], tolerance_s: float) -> list[tuple[Times, str]]:
     """A grade for each song, and then a D for each cut that is mostly something else."""
     graded = []
     for song in songs:
@@ -106,5 +106,5 @@ def _is_song(label: Label, shortest_s: float) -> bool:
     return label.word == "song" or (CLASS_OF[label.word] == "music" and long_enough)
 
 
-def _shared_s(one: Span, other: Span) -> float:
+def _shared_s(one: Times, other: Times) -> float:
     return max(min(one[1], other[1]) - max(one[0], other[0]), 0)

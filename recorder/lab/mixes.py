@@ -6,8 +6,11 @@ import numpy as np
 
 from recorder.dsp.units import FRAME, FRAME_S, RATE, Floats, Ints
 from recorder.frames import MUSIC, NOISE, SPEECH, SPEECH_OVER_MUSIC
-from recorder.lab.effects import fade, gain, transmit
+from recorder.lab import noises
+from recorder.lab.effects import at_level, equalise, fade, gain
 from recorder.lab.stock import Stock
+from recorder.lab.sweepers import make_sweeper
+from recorder.lab.transmitter import transmit
 
 MIX_S = 12
 UNSURE = -1  # a frame that is left out of training
@@ -40,18 +43,18 @@ def _scene(stock: Stock) -> Mix:
     """Here, `classes` has a value for every sample."""
     rng, choice = stock.rng, stock.rng.random()
     classical = UNSURE
-    if choice < 0.38:
+    if choice < 0.39:
         clip = stock.draw("music")
         samples, label = stock.play(clip, MIX_S), MUSIC
         samples *= gain(-18 * rng.random() ** 4)
         classical = _CLASSICAL.get(clip.word, UNSURE)
-    elif choice < 0.58:
-        samples, label = np.resize(stock.voices(MIX_S + 1), MIX_S * RATE), SPEECH
-        if rng.random() < 0.1:  # a reporter in a crowd
-            samples += stock.applause(MIX_S) * gain(rng.uniform(-25, -8))
-    elif choice < 0.63 and stock.clips["speech_over_music"]:
+    elif choice < 0.62:
+        samples, label = _talk(stock), SPEECH
+    elif choice < 0.66 and stock.clips["speech_over_music"]:
         samples, label = stock.play(stock.draw("speech_over_music"), MIX_S), SPEECH_OVER_MUSIC
-    elif choice < 0.91:
+    elif choice < 0.69:
+        samples, label = np.resize(make_sweeper(stock, MIX_S), MIX_S * RATE), SPEECH_OVER_MUSIC
+    elif choice < 0.92:
         return _talk_over(stock)
     else:
         noise = stock.applause if rng.random() < 0.55 else stock.interference
@@ -59,11 +62,28 @@ def _scene(stock: Stock) -> Mix:
     return Mix(samples, np.full(len(samples), label, np.int8), classical)
 
 
+def _talk(stock: Stock) -> Floats:
+    """In a studio, or out reporting: in a crowd, by a road or beside a machine."""
+    rng, choice, length = stock.rng, stock.rng.random(), MIX_S * RATE
+    talk = np.resize(stock.voices(MIX_S + 1, brisk=rng.random() < 0.3), length)
+    if choice < 0.08:
+        behind = stock.applause(MIX_S)
+    elif choice < 0.14:
+        behind = np.sum([np.resize(stock.voice(MIX_S), length) for _ in range(3)], axis=0)
+    elif choice < 0.3:
+        make = (noises.hiss, noises.whoosh, noises.hum)[rng.integers(3)]
+        behind = equalise(make(length, rng), rng, most_db=20)
+    else:
+        return talk
+    return talk + at_level(behind) * gain(rng.uniform(-28, -8))
+
+
 def _talk_over(stock: Stock) -> Mix:
     rng = stock.rng
     samples = stock.music(MIX_S)
     at_s = max(rng.uniform(-7, 7), 0)
-    voice = stock.voices(rng.uniform(4, 20))[: int((MIX_S - at_s) * RATE)]
+    voice = stock.voices(rng.uniform(4, 20), brisk=rng.random() < 0.3)
+    voice = voice[: int((MIX_S - at_s) * RATE)]
     until_s, duck = at_s + len(voice) / RATE, gain(-rng.uniform(*DUCK_DB))
     if rng.random() < 0.6:
         release_s = rng.uniform(0.2, 1.5)

@@ -1,24 +1,13 @@
-"""Made-up radio programmes with known edges: what the edge scorer learns from."""
+"""Made-up radio programmes with known edges: what the edge scorers learn from."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from recorder.dsp.units import RATE, Floats
-from recorder.lab.effects import PROGRAMME_DB, STEP, envelope_db, fade, gain, transmit
-from recorder.lab.mixes import DUCK_DB
-from recorder.lab.songs import make_song
-from recorder.lab.stock import Stock, trim
-from recorder.stretch import Edge
-
-
-class TrueEdge(NamedTuple):
-    time_s: float
-    kind: Edge
-    slack_s: float = 0  # how far to either side a cut is as good
-
-    def earlier(self, by_s: float) -> "TrueEdge":
-        return self._replace(time_s=self.time_s - by_s)
+from recorder.lab.desks import Desk, Playout, TrueEdge
+from recorder.lab.stock import Stock
+from recorder.lab.transmitter import transmit
 
 
 class Programme(NamedTuple):
@@ -27,8 +16,15 @@ class Programme(NamedTuple):
 
 
 def make_programme(stock: Stock, length_s: float) -> Programme:
-    desk = _Desk(stock)
-    skip_s = stock.rng.uniform(0, 100)  # the recorder may be started at any moment
+    desk: Desk
+    rng, style = stock.rng, stock.rng.random()
+    if style < 0.58:
+        desk, ratio = Playout(stock), rng.uniform(2.7, 6)
+    elif style < 0.85:
+        desk, ratio = Desk(stock), rng.uniform(1, 4)
+    else:
+        desk, ratio = Desk(stock, classical=True), rng.uniform(1, 1.6)
+    skip_s = rng.uniform(0, 60)  # the recorder may be started at any moment
     while desk.now_s < skip_s + length_s:
         desk.play_song()
     samples = np.zeros(int((desk.now_s + 10) * RATE), np.float32)
@@ -36,163 +32,5 @@ def make_programme(stock: Stock, length_s: float) -> Programme:
         part = samples[int(at_s * RATE) :][: len(track)]
         part += track[: len(part)]
     samples = samples[int(skip_s * RATE) :][: int(length_s * RATE)]
-    ratio = stock.rng.uniform(1, 1.6 if desk.classical else 4.5)
     songs = [(start.earlier(skip_s), end.earlier(skip_s)) for start, end in desk.songs]
-    return Programme(transmit(samples, stock.rng, ratio, desk.hiss_db), songs)
-
-
-class _Desk:
-    """A presenter's desk, with habits of its own."""
-
-    def __init__(self, stock: Stock) -> None:
-        self.stock, self.rng = stock, stock.rng
-        self.classical = self.rng.random() < 0.22
-        self.hiss_db = self.rng.uniform(21, 62)
-        self.tight = not self.classical and self.rng.random() < 0.3  # leaves no dead air
-        self.now_s = 5.0
-        self.tracks: list[tuple[float, Floats]] = []
-        self.songs: list[tuple[TrueEdge, TrueEdge]] = []
-        self._segue: TrueEdge | None = None
-
-    def lay(self, track: Floats, at_s: float | None = None) -> None:
-        at_s = self.now_s if at_s is None else at_s
-        self.tracks.append((at_s, track))
-        self.now_s = max(self.now_s, at_s + len(track) / RATE)
-
-    def pause(self) -> None:
-        if self.classical:
-            self.now_s += self.rng.uniform(0.6, 4)
-        elif self.tight:
-            self.now_s += self.rng.uniform(-0.4, 0.3)
-        else:
-            self.now_s += 0.15 + 1.8 * self.rng.random() ** 2
-
-    def play_song(self) -> None:
-        """A song, and what follows it."""
-        rng = self.rng
-        song = trim(make_song(self.stock, classical=self.classical), min(self.hiss_db + 4, 45))
-        goes_out = rng.choice(3, p=[0.93, 0.07, 0] if self.classical else [0.5, 0.25, 0.25])
-        if goes_out or self.tight:  # nobody waits for the whole fade-out
-            song = song[: len(song) - _tail(song, rng.uniform(6, 22))]
-        at_s, start = self._bring_in(song)
-        self.lay(song, at_s)
-        end_s, length_s = at_s + len(song) / RATE, len(song) / RATE
-        if goes_out == 2:
-            over_s = rng.uniform(0.3, 5)
-            fade(song, [length_s - over_s, length_s], [1, 0])
-            self.now_s = end_s - over_s
-            self._segue = end = TrueEdge(self.now_s + 0.35 * over_s, "segue", 0.35 * over_s)
-        elif goes_out == 1:
-            voice, over_s, duck = self._voice_over()
-            times_s = length_s - np.array([over_s + rng.uniform(0.1, 1), over_s, 1, 0])
-            fade(song, list(times_s), [1, duck, duck, 0])
-            self.lay(voice, end_s - over_s)
-            end = TrueEdge(end_s - over_s, "talk")
-        else:
-            end = TrueEdge(end_s, "clean")
-        self.songs.append((start, end))
-        if not self._segue:
-            self._fill()
-
-    def _bring_in(self, song: Floats) -> tuple[float, TrueEdge]:
-        """Where the song is to be laid, and where its cut belongs."""
-        rng, at_s = self.rng, self.now_s
-        if segue := self._segue:
-            self._segue = None
-            if rng.random() < 0.3:
-                fade(song, [0, rng.uniform(0.2, 2)], [0, 1])
-            return at_s, segue
-        if rng.random() > (0.05 if self.classical else 0.33):
-            return at_s, TrueEdge(at_s, "clean")
-        voice, over_s, duck = self._voice_over()
-        self.lay(voice)
-        fade(song, [0, over_s, over_s + rng.uniform(0.1, 1.5)], [duck, duck, 1])
-        return self.now_s - over_s, TrueEdge(self.now_s, "talk")
-
-    def _voice_over(self) -> tuple[Floats, float, float]:
-        """Talk, how much of it lies over the song, and the song's gain meanwhile."""
-        rng = self.rng
-        if self.tight and rng.random() < 0.5:
-            voice = self.stock.sweeper(rng.uniform(2, 12))
-            over_s, duck_db = rng.uniform(0.5, 4), rng.uniform(0, 8)
-        else:
-            over_s, duck_db = rng.uniform(1.5, 15), rng.uniform(*DUCK_DB)
-            voice = self.stock.voices(over_s + rng.uniform(0, 10))
-        return voice, min(over_s, len(voice) / RATE), gain(-duck_db)
-
-    def _fill(self) -> None:
-        """What comes between two songs, which may be only a pause."""
-        rng, stock = self.rng, self.stock
-        if rng.random() < (0.35 if self.classical else 0.03):
-            self.now_s += rng.uniform(-0.5, 1.5)
-            self._lay_faded(stock.applause(rng.uniform(5, 25)), rng.uniform(0.1, 1), 2)
-        items = (
-            lambda: self.lay(stock.voices(rng.uniform(5, 40))),
-            lambda: self.lay(stock.voice(rng.uniform(1, 5))),
-            lambda: self.lay(stock.sweeper(rng.uniform(2, 14))),
-            lambda: self._jingle(rng.uniform(2.5, 14)),
-            lambda: self._talk_over_bed(rng.uniform(2, 40)),
-            self._adverts,
-            lambda: self._talk_over_bed(rng.uniform(50, 170)),
-            lambda: self.lay(stock.interference(rng.uniform(10, 140))),
-            self._announcement,
-        )
-        shares = [8, 4, 1, 6, 2, 3.5, 1, 0.6, 0.5]
-        if self.classical:
-            shares = [20, 2, 0, 1, 1, 0.5, 0.3, 0.5, 0.5]
-        elif self.tight:
-            shares = [4, 2, 10, 2, 3, 4, 1, 0.3, 0.3]
-        self.pause()
-        for _ in range(rng.choice(4, p=[0.2, 0.4, 0.3, 0.1])):
-            items[rng.choice(len(items), p=np.divide(shares, sum(shares)))]()
-            self.pause()
-
-    def _lay_faded(self, track: Floats, in_s: float, out_s: float) -> None:
-        length_s = len(track) / RATE
-        fade(track, [0, in_s, max(length_s - out_s, in_s), length_s], [0, 1, 1, 0])
-        self.lay(track)
-
-    def _jingle(self, length_s: float) -> None:
-        clip = self.stock.draw("music", lambda clip: clip.length_s >= length_s)
-        self._lay_faded(self.stock.play(clip, length_s), 0.02, self.rng.uniform(0.05, 1.2))
-
-    def _announcement(self) -> None:
-        """Talk on a loop, which repeats itself as a song does."""
-        talk = self.stock.voices(self.rng.uniform(10, 60))
-        self.lay(np.resize(talk, int(self.rng.uniform(50, 150) * RATE)))
-
-    def _talk_over_bed(self, length_s: float) -> None:
-        rng, at_s = self.rng, self.now_s
-        voice, duck = self.stock.voices(length_s), gain(-rng.uniform(DUCK_DB[0] + 2, DUCK_DB[1]))
-        on_s = rng.uniform(0.3, 3)
-        off_s = on_s + len(voice) / RATE
-        bed = self.stock.music(off_s + rng.uniform(0.6, 6))
-        fade(bed, [on_s - 0.3, on_s, off_s, off_s + 0.4], [1, duck, duck, 1])
-        self._lay_faded(bed, 0.02, rng.uniform(0.05, 1))
-        self.lay(voice, at_s + on_s)
-
-    def _adverts(self) -> None:
-        rng, aired = self.rng, list[tuple[float, list[tuple[float, Floats]]]]()
-        for _ in range(rng.integers(1, 7)):
-            self.now_s += rng.uniform(0, 0.6) * bool(aired)
-            at_s, first = self.now_s, len(self.tracks)
-            choice, length_s = rng.random(), rng.uniform(9, 30)
-            if aired and rng.random() < 0.25:  # the same advert again
-                then_s, tracks = aired[rng.integers(len(aired))]
-                for track_s, track in tracks:
-                    self.lay(track, at_s + track_s - then_s)
-            elif choice < 0.3:
-                self._jingle(length_s)
-            elif choice < 0.4:
-                self.lay(self.stock.sweeper(length_s))
-            elif choice < 0.9:
-                self._talk_over_bed(length_s)
-            else:
-                self.lay(self.stock.voices(length_s))
-            aired.append((at_s, self.tracks[first:]))
-
-
-def _tail(song: Floats, under_db: float) -> int:
-    """How many samples at the end lie `under_db` below the programme's level."""
-    heard = np.flatnonzero(envelope_db(song, 40) > PROGRAMME_DB - under_db)
-    return min(max(len(song) - (heard[-1] + 1) * STEP, 0), 25 * RATE)
+    return Programme(transmit(samples, rng, ratio, desk.hiss_db), songs)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from recorder.dsp.units import RATE, Floats
 from recorder.lab.effects import STEP, at_level, compress, envelope_db, equalise, fade, gain
 from recorder.lab.material import Clip
+from recorder.lab.noises import hiss
 from recorder.lab.stock import Stock, trim
 
 WHOLE_S = 70  # a clip this long is taken to have its own beginning and ending
@@ -19,19 +20,19 @@ def make_song(stock: Stock, *, classical: bool) -> Floats:
     rng = stock.rng
     if classical:
         words = {"classical"} if rng.random() < 0.55 else {"music"}
-    elif rng.random() < 0.2:
+    elif rng.random() < 0.17:
         return _with_hazards(stock, _from_excerpt(stock))
     else:
-        words = {"song", "pop"} if rng.random() < 0.4 else {"music", "instrumental"}
+        words = {"song", "pop"} if rng.random() < 0.65 else {"music", "instrumental"}
     clip = stock.draw("music", lambda clip: clip.word in words and clip.length_s >= WHOLE_S)
     # Edges are the scarce examples, so most songs lose some of their middle.
-    head, tail = (int(length_s * RATE) for length_s in rng.uniform(45, 110, 2))
-    if head + tail < len(clip.samples) and rng.random() < 0.75:
+    head, tail = (int(length_s * RATE) for length_s in rng.uniform(35, 90, 2))
+    if head + tail < len(clip.samples) and rng.random() < 0.9:
         clip = Clip(_splice([clip.samples[:head], clip.samples[-tail:]]).astype(np.int16), "music")
     song = stock.play(clip)
-    if rng.random() < 0.2:  # a start in full flight
-        song = song[int(rng.uniform(5, 30) * RATE) :]
-    if rng.random() < 0.15:
+    if rng.random() < 0.25:  # a start in full flight
+        song = song[int(rng.uniform(3, 25) * RATE) :]
+    if rng.random() < (0.15 if classical else 0.3):
         song = _fade_out(stock, song[: -int(rng.uniform(5, 20) * RATE)])
     if not classical:
         return _with_hazards(stock, song)
@@ -69,9 +70,11 @@ def _from_excerpt(stock: Stock) -> Floats:
 
 def _with_hazards(stock: Stock, song: Floats) -> Floats:
     song = trim(song, 45)
-    if stock.rng.random() < 0.35:
+    if (opening := stock.rng.random()) < 0.25:
         _thin_out(stock, song, at_start=True)
-    if stock.rng.random() < 0.2:
+    elif opening < 0.31:
+        song = np.concatenate([_drum_roll(stock, song), song])
+    if stock.rng.random() < 0.15:
         _thin_out(stock, song, at_start=False)
     choice = stock.rng.random()
     if choice < 0.22:
@@ -88,7 +91,7 @@ def _thin_out(stock: Stock, song: Floats, *, at_start: bool) -> None:
     rng, length = stock.rng, int(stock.rng.uniform(2, 16) * RATE) // STEP * STEP
     part = song[:length] if at_start else song[-length:]
     thin, choice = part, rng.random()
-    if choice < 0.2:  # another sound altogether
+    if choice < 0.12:  # another sound altogether
         thin = np.resize(stock.music(length / RATE), length)
     elif choice < 0.45:  # stop time
         period = int(rng.uniform(0.4, 2.5) * RATE)
@@ -104,6 +107,18 @@ def _thin_out(stock: Stock, song: Floats, *, at_start: bool) -> None:
     thin = at_level(equalise(thin.astype(np.float32), rng, most_db=20)) * gain(rng.uniform(-12, 0))
     share = np.minimum(np.arange(length) / (0.02 + 2 * rng.random() ** 3) / RATE, 1)
     part += (thin - part) * (share[::-1] if at_start else share)
+
+
+def _drum_roll(stock: Stock, song: Floats) -> Floats:
+    """The song's sharpest hit, again and again, with a snare's rattle."""
+    rng, length = stock.rng, int(stock.rng.uniform(0.5, 7) * RATE)
+    at = int(np.diff(envelope_db(song[10 * RATE : 30 * RATE], 2)).argmax()) * STEP + 10 * RATE
+    hit = at_level(song[at : at + RATE // 4]) + gain(rng.uniform(-35, -15)) * hiss(RATE // 4, rng)
+    hit *= np.geomspace(1, rng.uniform(0.001, 0.05), len(hit))
+    roll, period = np.zeros(length + len(hit), np.float32), int(rng.uniform(0.05, 0.25) * RATE)
+    for at in range(0, length, period):
+        roll[at : at + len(hit)] += rng.uniform(0.5, 1) * hit
+    return at_level(roll[:length] * np.linspace(rng.uniform(0.2, 1), 1, length, dtype=np.float32))
 
 
 def _with_rap(stock: Stock, song: Floats) -> Floats:

@@ -7,7 +7,7 @@ import soxr
 from numpy.random import Generator
 
 from recorder.dsp.units import RATE, Floats
-from recorder.lab import effects
+from recorder.lab import effects, noises
 from recorder.lab.effects import PROGRAMME_DB, STEP, at_level, envelope_db, gain
 from recorder.lab.labels import CLASS_OF
 from recorder.lab.material import Clip
@@ -50,39 +50,40 @@ class Stock:
     def music(self, length_s: float) -> Floats:
         return self.play(self.draw("music"), length_s)
 
-    def voice(self, length_s: float) -> Floats:
+    def voice(self, length_s: float, *, brisk: bool = False) -> Floats:
         """Roughly `length_s` of talk that begins and ends with a word."""
         turns: list[Floats] = []
         while not turns or length_s > 1:
-            turn = self.play(self.draw("speech"), min(length_s, self.rng.uniform(8, 25)) + 1.5)
-            if self.rng.random() < 0.2:
-                turn = at_level(effects.reverberate(turn, self.rng))
-            if self.rng.random() < 0.3:  # a studio's microphone processor
-                turn = at_level(effects.compress(turn, self.rng, 3, hold_s=0.2))
-            level = envelope_db(turn, 6)
-            first, last = level[:100].argmin(), len(level) - 100 + level[-100:].argmin()
-            turn = trim(turn[first * STEP : max(last, first + 40) * STEP], 15)
-            turns += [turn, np.zeros(int(self.rng.uniform(0.1, 0.5) * RATE), np.float32)]
+            turn = self._turn(min(length_s, self.rng.uniform(8, 25)), brisk)
+            rest_s = self.rng.uniform(0.1, 0.5) * (0.3 if brisk else 1)
+            turns += [turn, np.zeros(int(rest_s * RATE), np.float32)]
             length_s -= len(turn) / RATE + 0.3
         return np.concatenate(turns[:-1])
 
-    def voices(self, length_s: float) -> Floats:
+    def _turn(self, length_s: float, brisk: bool) -> Floats:
+        """One speaker, in some room or on some line."""
+        rng, spare_s = self.rng, 0.6 if brisk else 1.5  # in which to find a gap between words
+        turn = self.play(self.draw("speech"), (length_s + spare_s) * (1 + brisk))
+        if brisk:
+            turn = effects.without_pauses(turn, rng)[: int((length_s + spare_s) * RATE)]
+        if rng.random() < 0.25:
+            turn = at_level(effects.reverberate(turn, rng))
+        if rng.random() < 0.06:
+            turn = effects.telephone(turn, rng)
+        if rng.random() < (0.8 if brisk else 0.3):  # a studio's microphone processor
+            turn = at_level(effects.compress(turn, rng, 3, hold_s=0.2))
+        level, spare = envelope_db(turn, 6), int(spare_s * 66)
+        first, last = level[:spare].argmin(), len(level) - spare + level[-spare:].argmin()
+        return trim(turn[first * STEP : max(last, first + 40) * STEP], 15)
+
+    def voices(self, length_s: float, *, brisk: bool = False) -> Floats:
         """Talk, into which a second speaker may cut."""
-        talk = self.voice(length_s)
+        talk = self.voice(length_s, brisk=brisk)
         for _ in range(int(length_s / 6 + 1) * (self.rng.random() < 0.3)):
             other = self.voice(self.rng.uniform(1, 6))[: len(talk)]
             at = self.rng.integers(len(talk) - len(other) + 1)
             talk[at : at + len(other)] += self.rng.uniform(0.4, 1) * other
         return talk
-
-    def sweeper(self, length_s: float) -> Floats:
-        """A produced station ident: a processed voice amid loud music and noise."""
-        rng, voice = self.rng, self.voice(length_s)
-        voice = effects.squash(effects.reverberate(voice, rng), rng)
-        swells = np.interp(np.linspace(0, 5, len(voice)), range(6), rng.random(6) ** 3)
-        voice += swells * gain(PROGRAMME_DB - rng.uniform(0, 15)) * effects.hiss(len(voice), rng)
-        bed = np.resize(self.music(len(voice) / RATE), len(voice))
-        return at_level(voice + gain(-rng.uniform(0, 12)) * bed)
 
     def applause(self, length_s: float) -> Floats:
         """Clips of noise laid over one another, or made-up clapping; perhaps with cheering."""
@@ -90,12 +91,12 @@ class Stock:
         if self.clips["noise"] and rng.random() < 0.6:
             layers = [self.play(self.draw("noise"), length_s) for _ in range(rng.integers(1, 4))]
         else:
-            layers = [at_level(effects.clapping(length, rng))]
+            layers = [at_level(noises.clapping(length, rng))]
         if rng.random() < 0.4:
-            layers.append(at_level(effects.whoops(length, rng)) * gain(rng.uniform(-10, 6)))
+            layers.append(at_level(noises.whoops(length, rng)) * gain(rng.uniform(-10, 6)))
         return at_level(np.sum(layers, axis=0))
 
     def interference(self, length_s: float) -> Floats:
         """Static, a test tone, hum or dead air."""
-        make = (effects.hiss, effects.tone, effects.hum)[self.rng.choice(3, p=[0.5, 0.35, 0.15])]
+        make = (noises.hiss, noises.tone, noises.hum)[self.rng.choice(3, p=[0.5, 0.35, 0.15])]
         return at_level(make(int(length_s * RATE), self.rng)) * (self.rng.random() < 0.7)

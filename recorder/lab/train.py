@@ -73,7 +73,11 @@ def make_examples(stock: Stock, kind: str, hours: float, track: Track = unseen) 
         samples, classes, classical = make_mix(stock)
         features = extract(samples)[0] if kind == "radio" else paper_features(samples)
         sure = classes != UNSURE
-        parts.append((features[sure], classes[sure], np.full(sure.sum(), classical)))
+        parts.append(Examples(features[sure], classes[sure], np.full(sure.sum(), classical)))
+    return join_examples(parts)
+
+
+def join_examples(parts: Sequence[Examples]) -> Examples:
     return Examples(*map(np.concatenate, zip(*parts, strict=True)))
 
 

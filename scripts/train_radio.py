@@ -1,0 +1,82 @@
+"""Train the `radio` classifier and both edge scorers on mixes of labelled audio. Needs PyTorch."""
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from edge_network import Lesson, Plan, fit
+from training_set import Songs, TrainingSet
+
+from recorder.classify.model import save_model
+from recorder.cli.labelled import track
+from recorder.dsp.units import FRAME_S
+from recorder.frames import Frames
+from recorder.lab.train import fit_radio, join_examples
+from recorder.segment.choice import STEP_S
+from recorder.segment.clues import clues
+from recorder.segment.cutter import STEP
+from recorder.segment.fine_clues import AROUND, fine_clues
+from recorder.segment.history import Condenser, History, join
+from recorder.segment.scorer import Weights, score, table
+
+# Short inputs, nearly all padding to the deeper layers, need batches of their own.
+SHORT = (60, 150, 320)  # frames
+COARSE = Plan(48, [crop for short in SHORT for crop in (short, *[640] * 7)], batch=12, steps=4_000)
+FINE = Plan(64, [160], batch=24, steps=4_500)
+ASTRAY_S = 5  # how far from the middle of a fine lesson its edge may lie
+
+
+def condensed(frames: Frames) -> History:
+    condenser = Condenser()
+    return join([condenser.push(frames.part(at, at + STEP)) for at in range(0, len(frames), STEP)])
+
+
+def from_frame(songs: Songs, first: int) -> Songs:
+    return [(start.earlier(first * FRAME_S), end.earlier(first * FRAME_S)) for start, end in songs]
+
+
+def coarse_lessons(frames: Frames, songs: Songs, seed: int) -> Iterator[Lesson]:
+    """The whole programme, and pieces of it as if each were the whole input."""
+    rng = np.random.default_rng(seed)
+    for length in (len(frames), *SHORT):
+        first = int(rng.integers(len(frames) - length + 1))
+        history = condensed(frames.part(first, first + length))
+        yield Lesson(table(clues(history)), FRAME_S, from_frame(songs, first))
+
+
+def fine_lessons(frames: Frames, songs: Songs, seed: int, coarse: Weights) -> Iterator[Lesson]:
+    rng, history = np.random.default_rng(seed), condensed(frames)
+    scores = score(clues(history), coarse)
+    for edge in (edge for song in songs for edge in song):
+        if 0 < edge.time_s < len(frames) * FRAME_S:
+            row = round((edge.time_s + rng.uniform(-ASTRAY_S, ASTRAY_S)) / FRAME_S)
+            found = table(fine_clues(history, scores, row))
+            yield Lesson(found, STEP_S, from_frame(songs, row - AROUND))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("audio", type=Path, nargs="+", help="as for fmrec train")
+    parser.add_argument("--out", type=Path, required=True, help="the folder for the models")
+    parser.add_argument("--work", type=Path, required=True, help="keeps the mixes between runs")
+    parser.add_argument("--programmes", type=int, default=192)
+    parser.add_argument("--seed", type=int, default=1)
+    args = parser.parse_args()
+    material, seeds = TrainingSet(args.audio, args.work), range(args.programmes)
+
+    examples = join_examples([material.examples(0), material.examples(1)])
+    save_model(fit_radio(examples, args.seed), args.out / "radio.npz")
+
+    mixing = track(seeds, "Mixing")
+    lessons = [each for n in mixing for each in coarse_lessons(*material.programme(n), n)]
+    coarse = fit(lessons, COARSE, args.seed)
+    np.savez_compressed(args.out / "edges.npz", allow_pickle=False, **coarse)
+
+    lessons = [each for n in seeds for each in fine_lessons(*material.programme(n), n, coarse)]
+    fine = fit(lessons, FINE, args.seed)
+    np.savez_compressed(args.out / "fine_edges.npz", allow_pickle=False, **fine)
+
+
+if __name__ == "__main__":
+    main()
