@@ -20,6 +20,7 @@ class Detail(NamedTuple):
     timbre: Floats  # (frames, values): the mean, then the spread, of band levels and cepstra
     notes: Floats  # (frames, steps, bins): whitened spectra of unit length
     onsets: Floats  # (frames, windows): how sharply the sound rises
+    texture: Floats  # (frames, windows, values): levels, cepstra, and how steady the notes are
 
 
 class Words(NamedTuple):

@@ -1,13 +1,21 @@
 """What the cutter decides: stretches of air, each a song or rejected for a reason."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 State = Literal["speech", "music", "transition"]
 
 # What lies at a song's edge. "talk" means that a voice over the song was trimmed off, "segue" that
 # another song runs into it, and "cut" that the input, a gap or the length limit cut into it.
 Edge = Literal["clean", "talk", "segue", "cut"]
+
+
+class Hint(NamedTuple):
+    """Evidence from outside the sound, such as a change of title, of a join between two times."""
+
+    start_s: float
+    end_s: float
+    log_odds: float
 
 
 @dataclass(frozen=True)
@@ -22,7 +30,9 @@ class Stretch:
     profile: str | None = None
     start_edge: Edge | None = None
     end_edge: Edge | None = None
-    confidence: float | None = None  # from 0 to 1, that neither edge needs moving
+    confidence: float | None = None  # the chance that neither edge needs moving
+    start_confidence: float | None = None  # the same, for each edge
+    end_confidence: float | None = None
 
     @property
     def partial(self) -> bool:

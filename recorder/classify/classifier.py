@@ -47,7 +47,8 @@ def classify_stream(model: Model, blocks: Iterable[Floats]) -> list[str]:
 
 def radio_frames(model: Model, features: Floats, measures: Measures) -> Frames:
     probabilities = _with_silence(model.posteriors(features), measures.level_db)
-    detail = Detail(model.classical(features), measures.timbre, measures.notes, measures.onsets)
+    sound = measures.timbre, measures.notes, measures.onsets, measures.texture
+    detail = Detail(model.classical(features), *sound)
     return Frames(probabilities, measures.level_db, detail)
 
 

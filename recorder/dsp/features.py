@@ -18,7 +18,7 @@ STEPS = 5  # spectra of notes kept from each frame
 BANDS = 6
 
 _CEPSTRA = 13
-_CURVES = 1 + BANDS + _CEPSTRA  # the level, the bands' levels, the cepstra
+CURVES = 1 + BANDS + _CEPSTRA  # the level, the bands' levels, the cepstra
 _LAGS = (2, 5, 12)  # windows
 _RANGES = 3
 _DCT = np.cos(np.pi / MEL_BANDS * np.outer(np.arange(MEL_BANDS) + 0.5, 1 + np.arange(_CEPSTRA)))
@@ -35,6 +35,7 @@ class Measures(NamedTuple):
     timbre: Floats  # (frames, 2 * curves): the mean and the spread of levels and cepstra
     notes: Floats  # (frames, steps, bins): unit vectors
     onsets: Floats  # (frames, windows): how sharply the bands rise, in dB
+    texture: Floats  # (frames, windows, values): the `CURVES` curves, then how steady notes are
 
 
 def _earlier(series: Floats, lag: int) -> Floats:
@@ -97,6 +98,7 @@ def measure(samples: Floats) -> Measures:
         steps / np.sqrt(np.vecdot(steps, steps) + NOTE_BINS * 1e-3)[..., None],
         np.maximum(mel_db[1:] - _earlier(mel_db, 2), 0)
         @ np.full(MEL_BANDS, 1 / MEL_BANDS, np.float32),
+        np.concatenate([curves, steadiness], axis=-1),
     )
 
 
@@ -105,7 +107,7 @@ def summarise(statistics: Floats) -> Floats:
     count, columns = len(statistics) - 2 * REACH, []
     for reach in (0, 1, REACH):
         near = np.stack([statistics[REACH + at :][:count] for at in range(-reach, reach + 1)])
-        bounds = np.cumsum([_CURVES, _CURVES, 1 + BANDS, 1 + BANDS])
+        bounds = np.cumsum([CURVES, CURVES, 1 + BANDS, 1 + BANDS])
         means, variances, lowest, highest, rest = np.split(near, bounds, axis=-1)
         mean = means.mean(axis=0)
         spread = np.sqrt((variances + np.square(means - mean)).mean(axis=0))

@@ -1,6 +1,6 @@
 """From samples to frames and stretches: the classifier and the cutter, joined."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -11,9 +11,9 @@ from recorder.frames import Frames
 from recorder.segment.cutter import Cutter
 from recorder.segment.paper.cutter import PaperCutter
 from recorder.segment.profiles import Profile
-from recorder.segment.scorer import shipped_weights
+from recorder.segment.scorer import shipped_scorers
 from recorder.segment.states import STATES, states
-from recorder.stretch import State, Stretch
+from recorder.stretch import Hint, State, Stretch
 
 LONGEST_PUSH = 30 * RATE  # samples that the cutter may be given at once
 
@@ -22,7 +22,7 @@ class Analyser:
     """Its results never depend on how the samples are chunked.
 
     `starts_at_edge` says that the first sample is an edge decided earlier, so that a song which
-    starts there is whole.
+    starts there is whole. `hints` make an end likelier; the paper's cutter takes none.
     """
 
     def __init__(
@@ -31,10 +31,11 @@ class Analyser:
         profiles: Mapping[str, Profile],
         profile: str = "auto",
         starts_at_edge: bool = False,
+        hints: Sequence[Hint] = (),
     ) -> None:
         self._classifier = Classifier(model)
         self._cutter = (
-            Cutter(profiles, profile, shipped_weights(), starts_at_edge=starts_at_edge)
+            Cutter(profiles, profile, shipped_scorers(), starts_at_edge=starts_at_edge, hints=hints)
             if model.kind == "radio"
             else PaperCutter(profiles, profile, starts_at_edge)
         )

@@ -162,6 +162,8 @@ def _song_row(library: Library, take: Take, decision: Decision) -> log.Entry:
         start_edge=stretch.start_edge,
         end_edge=stretch.end_edge,
         confidence=None if stretch.confidence is None else round(float(stretch.confidence), 3),
+        start_confidence=stretch.start_confidence,
+        end_confidence=stretch.end_confidence,
     )
 
 

@@ -1,6 +1,6 @@
 """The `radio` model's cutter: from frames to stretches, at most three minutes behind them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from math import inf
 
 import numpy as np
@@ -8,17 +8,17 @@ import numpy as np
 from recorder.dsp.units import FRAME, FRAME_S, Floats
 from recorder.frames import MUSIC, Frames
 from recorder.segment.clues import clues, running_mean
-from recorder.segment.decode import Evidence, Span, decode
+from recorder.segment.decode import Evidence, MusicRun, decode
+from recorder.segment.history import Condenser, History, SampleRing, join
 from recorder.segment.ledger import Ledger, Mark
-from recorder.segment.memory import Ear, Heard, Recent, join
 from recorder.segment.profiles import Profile
-from recorder.segment.scorer import REACH, Weights, score
+from recorder.segment.scorer import REACH, Scorers, score
 from recorder.segment.view import BEFORE, View
 from recorder.segment.voices import end_before_voices
-from recorder.stretch import Stretch
+from recorder.stretch import Hint, Stretch
 
 STEP = 60  # frames between decisions
-LAG = 280  # frames that follow an edge before it is decided: time for the next song to prove itself
+LAG = 266  # frames that follow an edge before it is decided: time for the next song to prove itself
 PAST = REACH + 60  # frames before the undecided ones that are read again, as their context
 INSIDE_WEIGHT = 0.15  # neighbouring frames say much the same thing, so each counts for little
 KEEP_BIAS = 1.0  # log odds for a doubtful frame: extra sound can be trimmed, a lost bar is lost
@@ -30,24 +30,25 @@ class Cutter:
         self,
         profiles: Mapping[str, Profile],
         profile: str,
-        weights: Weights,
+        scorers: Scorers,
         *,
         starts_at_edge: bool = False,
+        hints: Sequence[Hint] = (),
     ) -> None:
-        self._profiles, self._profile, self._weights = profiles, profile, weights
-        self._starts_at_edge = starts_at_edge
+        self._profiles, self._profile, self._scorers = profiles, profile, scorers
+        self._starts_at_edge, self._hints = starts_at_edge, hints
         self._ledger = Ledger(profiles, profile)
-        self._ear = Ear()
-        self._recent = Recent((LAG + 2 * STEP) * FRAME)
+        self._condenser = Condenser()
+        self._ring = SampleRing((LAG + BEFORE + 2 * STEP) * FRAME)
         self._waiting: list[Frames] = []
-        self._heard: list[Heard] = []
-        self._first = 0  # the frame that `_heard` begins with
+        self._history: list[History] = []
+        self._first = 0  # the frame that `_history` begins with
         self._settled = 0  # frames before this one are decided
         self.song_start_s: float | None = None  # provisional
 
     def push(self, frames: Frames, samples: Floats) -> list[Stretch]:
         """`samples` may run ahead of `frames` by a few seconds, and be half a minute long."""
-        self._recent.push(samples)
+        self._ring.push(samples)
         if len(frames):
             self._waiting.append(frames)
         while sum(map(len, self._waiting)) >= STEP:
@@ -59,7 +60,7 @@ class Cutter:
     def finish(self) -> list[Stretch]:
         if count := sum(map(len, self._waiting)):
             self._listen(count)
-        if self._heard:
+        if self._history:
             view = self._look()
             self._decide(view, horizon=view.now)
             if self._ledger.start:
@@ -71,24 +72,25 @@ class Cutter:
     def _listen(self, count: int) -> None:
         waiting = Frames.join(self._waiting)
         self._waiting = [waiting.part(count, None)]
-        self._heard.append(self._ear.hear(waiting.part(0, count)))
+        self._history.append(self._condenser.push(waiting.part(0, count)))
 
     def _look(self) -> View:
         drop = max(self._settled - PAST - self._first, 0)
-        heard = join(self._heard).part(drop)
-        self._heard, self._first = [heard], self._first + drop
-        return View(self._first, heard, score(clues(heard), self._weights), self._recent)
+        history = join(self._history).part(drop)
+        self._history, self._first = [history], self._first + drop
+        scores = score(clues(history), self._scorers.coarse)
+        return View(self._first, history, scores, self._ring, self._scorers.fine)
 
     def _decide(self, view: View, horizon: int) -> None:
-        """Find the likeliest spans of music up to now, and settle what lies before `horizon`."""
-        self._ledger.note(self._settled, view.notes(self._settled))
-        spans = decode(self._evidence(view), self._settled, *self._running())
+        """Find the likeliest runs of music up to now, and settle what lies before `horizon`."""
+        self._ledger.note(self._settled, view.verdicts(self._settled))
+        runs = decode(self._evidence(view), self._settled, *self._running())
         if horizon:
-            self._settle(view, spans, horizon)
+            self._settle(view, runs, horizon)
         self._settled, self.song_start_s = horizon, None
-        if spans and spans[-1].end is None:
+        if runs and runs[-1].end is None:
             carried_s = self._ledger.start.time_s if self._ledger.start else 0.0
-            self.song_start_s = carried_s if spans[-1].start is None else spans[-1].start * FRAME_S
+            self.song_start_s = carried_s if runs[-1].start is None else runs[-1].start * FRAME_S
 
     def _running(self) -> tuple[float, float]:
         """The log odds that music is running at the first undecided frame, and its age."""
@@ -103,11 +105,14 @@ class Cutter:
 
     def _evidence(self, view: View) -> Evidence:
         """For the undecided frames: the scores, and the thresholds of the profile that suits."""
-        heard, scores, rows = view.heard, view.scores, slice(self._settled - view.first, None)
-        leaning = running_mean((heard.classical - 0.5) * heard.probabilities[:, MUSIC], 120, 20)
+        history, scores, rows = view.history, view.scores, slice(self._settled - view.first, None)
+        leaning = running_mean((history.classical - 0.5) * history.probabilities[:, MUSIC], 120, 20)
         names = ("pop", "classical") if self._profile == "auto" else (self._profile,) * 2
         inside = INSIDE_WEIGHT * np.clip(scores.inside + KEEP_BIAS, -SUREST, SUREST)
-        ends = end_before_voices(scores.ends.log_odds, inside, heard.probabilities)
+        ends = end_before_voices(scores.ends.log_odds, inside, history.probabilities)
+        times_s = FRAME_S * np.arange(view.first, view.now)
+        for start_s, end_s, log_odds in self._hints:
+            ends[(start_s <= times_s) & (times_s <= end_s)] += log_odds
         if view.breaks_off:
             ends[-3:] = -inf  # that is the end of what was heard, not of the music
         return Evidence(
@@ -117,9 +122,9 @@ class Cutter:
             [self._profiles[names[lean > 0]] for lean in leaning[rows].tolist()],
         )
 
-    def _settle(self, view: View, spans: list[Span], horizon: int) -> None:
+    def _settle(self, view: View, runs: list[MusicRun], horizon: int) -> None:
         ledger, horizon_s = self._ledger, min(horizon * FRAME_S, view.end_s)
-        for start, end in spans:
+        for start, end in runs:
             if start is not None and start >= horizon:
                 break
             if start is not None:
@@ -130,7 +135,7 @@ class Cutter:
                 ledger.limit(horizon_s, view.end_s if end is None else end * FRAME_S)
                 return
             # Where one song runs into the next, both are cut at the same place.
-            mark = view.start(end) if any(span.start == end for span in spans) else None
+            mark = view.start(end) if any(run.start == end for run in runs) else None
             if mark is None or mark.kind != "segue":
                 profile = self._profiles[ledger.profile(ledger.until_s, end * FRAME_S)]
                 mark = view.end(end, profile.ring_out_s)

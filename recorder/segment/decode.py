@@ -13,7 +13,7 @@ BRIEFEST = 10  # frames: an end any sooner is the start, scored again
 EASING_S = 120  # how long after a song's least length the end threshold goes on easing
 
 
-class Span(NamedTuple):
+class MusicRun(NamedTuple):
     start: int | None  # None if it was already running
     end: int | None  # None if it still is
 
@@ -27,7 +27,7 @@ class Evidence(NamedTuple):
     profiles: Sequence[Profile]
 
 
-Path = tuple[float, tuple[Span, ...]]  # a score, and the spans that earn it
+Path = tuple[float, tuple[MusicRun, ...]]  # a score, and the runs that earn it
 
 
 def end_threshold(profile: Profile, age_s: float) -> float:
@@ -38,8 +38,8 @@ def end_threshold(profile: Profile, age_s: float) -> float:
     return profile.end_threshold + eased * (profile.late_end_threshold - profile.end_threshold)
 
 
-def decode(evidence: Evidence, first: int, running_odds: float, age: float) -> list[Span]:
-    """The spans with the greatest total evidence. One may start on the frame where another ends.
+def decode(evidence: Evidence, first: int, running_odds: float, age: float) -> list[MusicRun]:
+    """The runs with the greatest total evidence. One may start on the frame where another ends.
 
     The evidence begins at the frame `first`, where music of `age` frames may be running.
     """
@@ -47,18 +47,18 @@ def decode(evidence: Evidence, first: int, running_odds: float, age: float) -> l
     starts, ends = evidence.start.tolist(), evidence.end.tolist()
     outside: Path = min(-running_odds, 0), ()
     # The score of a path in music leaves out `total`, so that it holds from frame to frame.
-    carried: Path = min(running_odds, 0), (Span(None, None),)
+    carried: Path = min(running_odds, 0), (MusicRun(None, None),)
     inside, history = carried, list[Path]()
     for row, profile in enumerate(evidence.profiles):
         frame = first + row
         for length in (BRIEFEST, ceil(profile.min_song_s / FRAME_S)):
-            score, spans = history[row - length] if row >= length else carried
-            start = spans[-1].start
+            score, runs = history[row - length] if row >= length else carried
+            start = runs[-1].start
             frames = age + row if start is None else frame - start
             score += total[row] + ends[row] - end_threshold(profile, frames * FRAME_S)
             if frames >= length and score > outside[0]:
-                outside = score, (*spans[:-1], Span(start, frame))
+                outside = score, (*runs[:-1], MusicRun(start, frame))
         if (score := outside[0] + starts[row] - total[row]) > inside[0]:
-            inside = score, (*outside[1], Span(frame, None))
+            inside = score, (*outside[1], MusicRun(frame, None))
         history.append(inside)
     return list(inside[1] if inside[0] + total[-1] > outside[0] else outside[1])

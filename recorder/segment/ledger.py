@@ -23,7 +23,7 @@ class Mark(NamedTuple):
     certainty: float
 
 
-class Notes(NamedTuple):
+class Verdicts(NamedTuple):
     """One row a frame."""
 
     probabilities: Floats
@@ -36,18 +36,21 @@ class Notes(NamedTuple):
 class Ledger:
     def __init__(self, profiles: Mapping[str, Profile], profile: str) -> None:
         self._profiles, self._profile = profiles, profile
-        self._notes = Notes(*np.empty((2, 0, len(CLASSES))), *np.empty((3, 0)))
-        self._first = 0  # the frame of the first note
+        self._verdicts = Verdicts(*np.empty((2, 0, len(CLASSES))), *np.empty((3, 0)))
+        self._first = 0  # the frame of the first verdict
         self._stretches: list[Stretch] = []
         self.until_s = 0.0  # the end of the last stretch
         self.start: Mark | None = None  # of the music now running
 
-    def note(self, first: int, notes: Notes) -> None:
-        """Take `notes` for the frames from `first` on, in place of any earlier ones."""
+    def note(self, first: int, verdicts: Verdicts) -> None:
+        """Take `verdicts` for the frames from `first` on, in place of any earlier ones."""
         kept = slice(min(int(self.until_s / FRAME_S), first) - self._first, first - self._first)
         self._first += kept.start
-        self._notes = Notes(
-            *(np.concatenate([old[kept], new]) for old, new in zip(self._notes, notes, strict=True))
+        self._verdicts = Verdicts(
+            *(
+                np.concatenate([old[kept], new])
+                for old, new in zip(self._verdicts, verdicts, strict=True)
+            )
         )
 
     def take(self) -> list[Stretch]:
@@ -63,24 +66,27 @@ class Ledger:
         start, self.start = self.start, None
         if end.time_s <= start.time_s:
             return
-        notes = self._between(start.time_s, end.time_s)
+        verdicts = self._between(start.time_s, end.time_s)
         profile = self.profile(start.time_s, end.time_s)
-        shares = notes.probabilities.mean(axis=0)
+        shares = verdicts.probabilities.mean(axis=0)
         if shares[MUSIC] < LEAST_MUSIC or shares[MUSIC] + shares[SPEECH_OVER_MUSIC] < 0.5:
             self._add(end.time_s, REASONS[shares.argmax()])
         elif round(end.time_s - start.time_s, 4) < self._profiles[profile].min_song_s:
             self._add(end.time_s, REASONS[MUSIC])
         else:
             body = slice(EDGE_FRAMES, -EDGE_FRAMES)
-            whole = notes.inside.mean() * (1 - notes.edge[body].max(initial=0))
-            confidence = round(float(start.certainty * end.certainty * whole), 3)
+            # A join that was missed inside makes one edge or the other wrong.
+            alone = np.sqrt(1 - verdicts.edge[body].max(initial=0))
+            first, last = (round(float(mark.certainty * alone), 3) for mark in (start, end))
             self._add(
                 end.time_s,
                 "song",
                 profile=profile,
                 start_edge=start.kind,
                 end_edge=end.kind,
-                confidence=confidence,
+                confidence=round(first * last, 3),
+                start_confidence=first,
+                end_confidence=last,
             )
 
     def limit(self, settled_s: float, foreseen_s: float) -> None:
@@ -97,8 +103,8 @@ class Ledger:
     def profile(self, start_s: float, end_s: float) -> str:
         if self._profile != "auto":
             return self._profile
-        notes = self._between(start_s, end_s)
-        leaning = np.dot(notes.classical - 0.5, notes.probabilities[:, MUSIC])
+        verdicts = self._between(start_s, end_s)
+        leaning = np.dot(verdicts.classical - 0.5, verdicts.probabilities[:, MUSIC])
         return "classical" if leaning > 0 else "pop"
 
     def reject(self, end_s: float, *, closed: bool) -> None:
@@ -111,11 +117,11 @@ class Ledger:
             at_s = end_s if frames == len(sounds) else (self.until_s // FRAME_S + frames) * FRAME_S
             self._add(min(at_s, end_s), REASONS[sounds[:frames].sum(axis=0).argmax()])
 
-    def _between(self, start_s: float, end_s: float) -> Notes:
-        """The notes of at least one frame."""
-        first = min(int(start_s / FRAME_S) - self._first, len(self._notes.inside) - 1)
+    def _between(self, start_s: float, end_s: float) -> Verdicts:
+        """The verdicts of at least one frame."""
+        first = min(int(start_s / FRAME_S) - self._first, len(self._verdicts.inside) - 1)
         last = max(round(end_s / FRAME_S) - self._first, first + 1)
-        return Notes(*(column[first:last] for column in self._notes))
+        return Verdicts(*(column[first:last] for column in self._verdicts))
 
     def _add(self, end_s: float, reason: str, **song: Any) -> None:
         self._stretches.append(Stretch(self.until_s, end_s, bool(song), reason, **song))

@@ -1,6 +1,6 @@
-"""The edge scorer, which settles each frame from the clues of a minute on either side.
+"""The network behind both edge scorers: the coarse one reads frames, the fine one steps of 0.1 s.
 
-It is a stack of dilated convolutions, trained by scripts/train_edges.py.
+It is a stack of dilated convolutions, trained by scripts/train_radio.py.
 """
 
 from collections.abc import Mapping
@@ -11,37 +11,50 @@ import numpy as np
 
 from recorder.dsp.units import Floats
 from recorder.resources import MODELS
+from recorder.segment.clues import Clues
 from recorder.stretch import Edge
 
 DILATIONS = (1, 2, 4, 8, 16, 32, 64, 1, 2, 4)
-REACH = sum(DILATIONS)  # frames to either side that a score depends on
+REACH = sum(DILATIONS)  # rows to either side that a score depends on
 KINDS: tuple[Edge, ...] = ("clean", "talk", "segue")
 
 Weights = Mapping[str, Floats]
 
 
 class EdgeScores(NamedTuple):
-    """For starts or for ends, one row a frame."""
+    """For starts or for ends, one row a frame or step."""
 
-    log_odds: Floats  # that there is such an edge in or beside the frame
-    offset: Floats  # frames from the frame's middle to the edge
-    kinds: Floats  # (frames, KINDS): the likeliest is the largest
+    log_odds: Floats  # that there is such an edge in or beside the row
+    kinds: Floats  # (rows, KINDS): the log odds of each, but for a constant
 
 
 class Scores(NamedTuple):
-    inside: Floats  # the log odds that the frame is part of a song
+    inside: Floats  # the log odds that the row is part of a song
     starts: EdgeScores
     ends: EdgeScores
 
 
+class Scorers(NamedTuple):
+    coarse: Weights
+    fine: Weights
+
+
 @cache
-def shipped_weights() -> Weights:
-    with np.load(MODELS / "edges.npz", allow_pickle=False) as arrays:
-        return {name: arrays[name].astype(np.float32) for name in arrays}
+def shipped_scorers() -> Scorers:
+    def load(file: str) -> Weights:
+        with np.load(MODELS / file, allow_pickle=False) as arrays:
+            return {name: arrays[name].astype(np.float32) for name in arrays}
+
+    return Scorers(load("edges.npz"), load("fine_edges.npz"))
 
 
-def score(clues: Floats, weights: Weights) -> Scores:
-    hidden = (clues - weights["mean"]) / weights["spread"] @ weights["first"]
+def table(clues: Clues) -> Floats:
+    """(rows, clues)."""
+    return np.column_stack(list(clues.values())).astype(np.float32)
+
+
+def score(clues: Clues, weights: Weights) -> Scores:
+    hidden = (table(clues) - weights["mean"]) / weights["spread"] @ weights["first"]
     for dilation, mix, bias, back in zip(
         DILATIONS, weights["mix"], weights["bias"], weights["back"], strict=True
     ):
@@ -51,5 +64,5 @@ def score(clues: Floats, weights: Weights) -> Scores:
         here[:-dilation] += taps[2][dilation:]
         hidden += np.maximum(here, 0) @ back
     out = hidden @ weights["last"] + weights["last_bias"]
-    starts, ends = (EdgeScores(e[:, 0], e[:, 1], e[:, 2:]) for e in np.split(out[:, 1:], 2, axis=1))
+    starts, ends = (EdgeScores(e[:, 0], e[:, 1:]) for e in np.split(out[:, 1:], 2, axis=1))
     return Scores(out[:, 0], starts, ends)

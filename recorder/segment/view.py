@@ -5,17 +5,21 @@ from functools import cached_property
 
 import numpy as np
 
+from recorder.dsp.features import STEPS
 from recorder.dsp.units import FRAME, FRAME_S, RATE, Floats, probability
 from recorder.frames import CLASSES, NOISE, SILENCE
 from recorder.segment import edges
+from recorder.segment.choice import STEP_S, Side, choose_cut
 from recorder.segment.clues import floor_db, loud_db
-from recorder.segment.ledger import Mark, Notes
-from recorder.segment.memory import Heard, Recent
-from recorder.segment.scorer import KINDS, EdgeScores, Scores
+from recorder.segment.fine_clues import AROUND, fine_clues
+from recorder.segment.history import History, SampleRing
+from recorder.segment.ledger import Mark, Verdicts
+from recorder.segment.scorer import EdgeScores, Scores, Weights, score
 
 AUDIBLE_DB = 25  # sound further under the music than this is a pause
 APPLAUSE_FRAMES = 8
-BEFORE, AFTER = 6, 30  # frames around an edge in which it may be placed
+MOVE = 14  # frames by which the fine scorer may move an edge
+BEFORE, AFTER = MOVE + 3, MOVE + 26  # frames around an edge in which it may be placed
 
 
 @dataclass(frozen=True)
@@ -23,9 +27,10 @@ class View:
     """Frames are numbered from the start of the input."""
 
     first: int
-    heard: Heard
+    history: History
     scores: Scores
-    recent: Recent
+    ring: SampleRing
+    fine_weights: Weights
 
     @property
     def now(self) -> int:
@@ -33,33 +38,37 @@ class View:
 
     @property
     def end_s(self) -> float:
-        return min(self.now * FRAME_S, self.recent.count / RATE)
+        return min(self.now * FRAME_S, self.ring.count / RATE)
 
     @cached_property
     def _audible(self) -> Floats:
         """(frames, steps), as 1 or 0."""
-        return 1.0 * (self.heard.step_db > loud_db(self.heard)[:, None] - AUDIBLE_DB)
+        return 1.0 * (self.history.step_db > loud_db(self.history)[:, None] - AUDIBLE_DB)
 
-    def notes(self, first: int) -> Notes:
-        heard, scores, audible = self.heard, self.scores, self._audible.mean(axis=1, keepdims=True)
-        notes = Notes(
-            heard.probabilities,
-            audible * heard.probabilities + (1 - audible) * np.eye(len(CLASSES))[SILENCE],
-            heard.classical,
+    def verdicts(self, first: int) -> Verdicts:
+        history, scores, audible = (
+            self.history,
+            self.scores,
+            self._audible.mean(axis=1, keepdims=True),
+        )
+        verdicts = Verdicts(
+            history.probabilities,
+            audible * history.probabilities + (1 - audible) * np.eye(len(CLASSES))[SILENCE],
+            history.classical,
             probability(scores.inside),
             probability(np.maximum(scores.starts.log_odds, scores.ends.log_odds)),
         )
-        return Notes(*(column[first - self.first :] for column in notes))
+        return Verdicts(*(column[first - self.first :] for column in verdicts))
 
     def start(self, frame: int) -> Mark:
-        mark, sound = self._scored(frame, self.scores.starts), self._sound(frame)
-        mark = self._at(mark, edges.place_start(sound, mark.time_s, mark.kind))
+        mark = self._chosen(frame, "start")
+        mark = self._at(mark, edges.place_start(self._sound(frame), mark.time_s, mark.kind))
         return self.start_of_input() if mark.time_s < FRAME_S and self._audible[0].all() else mark
 
     def end(self, frame: int, ring_out_s: float) -> Mark:
-        mark, sound = self._scored(frame, self.scores.ends), self._sound(frame)
+        mark, sound = self._chosen(frame, "end"), self._sound(frame)
         # The first claps of applause sound like a last chord, so an end beside noise is in doubt.
-        noise = self.heard.probabilities[frame - self.first :][:APPLAUSE_FRAMES, NOISE].mean()
+        noise = self.history.probabilities[frame - self.first :][:APPLAUSE_FRAMES, NOISE].mean()
         mark = mark._replace(certainty=mark.certainty * float(1 - noise))
         return self._at(mark, edges.place_end(sound, mark.time_s, mark.kind, ring_out_s))
 
@@ -78,19 +87,22 @@ class View:
         """For music that is there to the last frame."""
         return Mark(self.end_s, "cut", 1) if self.breaks_off else Mark(self.end_s, "clean", 0.5)
 
-    def _scored(self, frame: int, scores: EdgeScores) -> Mark:
-        row = frame - self.first
-        time_s = (frame + 0.5 + float(np.clip(scores.offset[row], -2, 2))) * FRAME_S
-        certainty = float(probability(scores.log_odds[row]))
-        return Mark(max(time_s, 0), KINDS[scores.kinds[row].argmax()], certainty)
+    def _chosen(self, frame: int, side: Side) -> Mark:
+        """The best cut near a frame at which the coarse scorer put an edge."""
+        fine = score(fine_clues(self.history, self.scores, frame - self.first), self.fine_weights)
+        first, last = max(frame - MOVE, 0), min(frame + MOVE, self.now)
+        steps = slice(*((each - frame + AROUND) * STEPS for each in (first, last)))
+        scores = fine.starts if side == "start" else fine.ends
+        choice = choose_cut(EdgeScores(*(column[steps] for column in scores)), side)
+        return Mark(first * FRAME_S + (choice.step + 0.5) * STEP_S, choice.kind, choice.chance)
 
-    def _sound(self, frame: int) -> edges.Sound:
+    def _sound(self, frame: int) -> edges.Surroundings:
         first, last = max(frame - BEFORE, 0), frame + AFTER
-        return edges.Sound(
+        return edges.Surroundings(
             first * FRAME_S,
-            self.recent.between(first * FRAME, last * FRAME),
-            self.heard.level_db[first - self.first : last - self.first].ravel(),
-            float(floor_db(self.heard)[frame - self.first]),
+            self.ring.between(first * FRAME, last * FRAME),
+            self.history.level_db[first - self.first : last - self.first].ravel(),
+            float(floor_db(self.history)[frame - self.first]),
         )
 
     def _at(self, mark: Mark, time_s: float) -> Mark:

@@ -3,7 +3,7 @@ from math import inf
 import numpy as np
 import pytest
 
-from recorder.segment.decode import Evidence, Span, decode
+from recorder.segment.decode import Evidence, MusicRun, decode
 from recorder.segment.profiles import default_profiles
 
 POP = default_profiles()["pop"]
@@ -29,7 +29,7 @@ def test_the_evidence_that_an_end_needs_eases_with_age(at, odds, parts):
 
 
 def test_music_may_run_in_from_before_and_on_past_the_end():
-    assert spans({}, {}, music=(0, 1_000), running=(inf, 500)) == [Span(None, None)]
+    assert spans({}, {}, music=(0, 1_000), running=(inf, 500)) == [MusicRun(None, None)]
 
 
 def test_an_edge_with_no_music_beside_it_makes_no_span():

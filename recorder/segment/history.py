@@ -14,7 +14,7 @@ from recorder.frames import Frames
 FLOOR_FRAMES = 1_800  # even a station that hates dead air leaves a pause in a quarter of an hour
 
 
-class Heard(NamedTuple):
+class History(NamedTuple):
     """One row a frame."""
 
     probabilities: Floats
@@ -25,32 +25,34 @@ class Heard(NamedTuple):
     timbre: Floats
     links: Floats
     pulses: Floats
+    notes: Floats
+    texture: Floats
 
-    def part(self, first: int | None, last: int | None = None) -> "Heard":
-        return Heard(*(array[first:last] for array in self))
-
-
-def join(parts: list[Heard]) -> Heard:
-    return Heard(*map(np.concatenate, zip(*parts, strict=True)))
+    def part(self, first: int | None, last: int | None = None) -> "History":
+        return History(*(array[first:last] for array in self))
 
 
-class Ear:
-    """Turns frames into `Heard`. Its results depend, in their last bits, on the batches given."""
+def join(parts: list[History]) -> History:
+    return History(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+class Condenser:
+    """Turns frames into `History`. Its results depend, in their last bits, on the batches given."""
 
     def __init__(self) -> None:
         self._notes: Floats = np.zeros((HISTORY, STEPS, NOTE_BINS), np.float32)
         self._onsets: Floats = np.zeros((HISTORY, WINDOWS), np.float32)
         self._quiet_db: Floats = np.zeros(FLOOR_FRAMES, np.float32)
 
-    def hear(self, frames: Frames) -> Heard:
+    def push(self, frames: Frames) -> History:
         assert frames.detail, "only the radio model's frames hold notes"
-        classical, timbre, notes, onsets = frames.detail
+        classical, timbre, notes, onsets, texture = frames.detail
         self._onsets = np.concatenate([self._onsets[-HISTORY:], onsets])
         self._notes = np.concatenate([self._notes[-HISTORY:], notes])
         step_db = decibels((10 ** (frames.level_db / 10)).reshape(len(frames), STEPS, -1).mean(2))
         self._quiet_db = np.concatenate([self._quiet_db[1 - FLOOR_FRAMES :], step_db.min(axis=1)])
         floor_db = sliding_window_view(self._quiet_db, FLOOR_FRAMES).min(axis=1)
-        return Heard(
+        return History(
             frames.probabilities,
             frames.level_db,
             step_db,
@@ -59,10 +61,12 @@ class Ear:
             timbre,
             links(self._notes),
             pulses(self._onsets),
+            notes,
+            texture,
         )
 
 
-class Recent:
+class SampleRing:
     """A ring of the latest samples, in which the start point is sought."""
 
     def __init__(self, size: int) -> None:
