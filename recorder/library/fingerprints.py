@@ -10,8 +10,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from recorder.dsp import fingerprint
+from recorder.dsp import fingerprint, recurrence
 from recorder.dsp.peaks import Peaks, between
+from recorder.dsp.units import Floats
 from recorder.library import airings, history, log
 from recorder.library.library import Library
 
@@ -22,7 +23,7 @@ MAX_ASKED = 8_000  # keys: half a minute's worth, so a long song costs no more
 COMMON = 200  # a key that this many prints hold tells nothing
 CANDIDATES = 12
 INDEXED_COPIES = 3  # of one song: more would crowd every other print out of the candidates
-UNINDEXED = 300  # prints of repeats stay for a day or so, as witnesses of idents
+UNINDEXED = 300  # prints of repeats stay for a day or so, so that blocking one is quick
 _PACKED = np.dtype([("time_s", "<f4"), ("pitch", "<f2"), ("level", "<f2")])
 
 
@@ -42,6 +43,7 @@ class Fingerprint:
     loudness_lufs: float | None = None
     peak: float | None = None
     indexed: bool = False
+    pattern: Floats | None = None  # a learnt ident has this instead of peaks; see dsp/recurrence.py
     id: int = 0
 
     @property
@@ -52,6 +54,7 @@ class Fingerprint:
 def add(library: Library, new: Fingerprint) -> Fingerprint:
     values = {field.name: getattr(new, field.name) for field in fields(new) if field.name != "id"}
     values["peaks"] = np.rec.fromarrays(list(new.peaks.T), dtype=_PACKED).tobytes()
+    values["pattern"] = None if new.pattern is None else recurrence.packed(new.pattern)
     sql = f"INSERT INTO prints ({', '.join(values)}) VALUES ({', '.join('?' * len(values))})"
     with library.transaction() as db:
         # As stored, so that its keys come out the same when it is removed.
@@ -136,29 +139,15 @@ def unwanted(library: Library, longest_s: float = math.inf) -> list[Fingerprint]
     return _select(library, clauses, [longest_s])
 
 
-def recent_airings(
-    library: Library, station: str, but_song_id: int, count: int
-) -> list[tuple[int, Fingerprint]]:
-    """Each with its song's id. The station's own come first."""
-    rows = library.db.execute(
-        "SELECT song_id, prints.id FROM (SELECT id FROM entries WHERE song_id != :song "
-        "ORDER BY id DESC LIMIT 10 * :count) AS recent JOIN entries USING (id) "
-        "CROSS JOIN prints ON entry_id = entries.id AND +kind = 'airing' "
-        "ORDER BY entries.station = :station DESC, entries.id DESC LIMIT :count",
-        {"song": but_song_id, "station": station, "count": count},
-    ).fetchall()
-    return [(song_id, found) for song_id, each in rows if (found := get(library, each))]
-
-
 def heard_again(library: Library, known: Fingerprint, at: float) -> None:
     library.db.execute("UPDATE prints SET heard_at = ? WHERE id = ?", (at, known.id))
 
 
-def keep_latest_idents(library: Library, count: int) -> None:
+def keep_latest_idents(library: Library, station: str, count: int) -> None:
     library.db.execute(
         "DELETE FROM prints WHERE id IN (SELECT id FROM prints WHERE kind = 'ident' "
-        "ORDER BY heard_at DESC LIMIT -1 OFFSET ?)",
-        (count,),
+        "AND station = ? ORDER BY heard_at DESC, id DESC LIMIT -1 OFFSET ?)",
+        (station, count),
     )
 
 
@@ -208,5 +197,5 @@ def _unpacked(row: sqlite3.Row) -> Fingerprint:
     packed = np.frombuffer(row["peaks"], _PACKED)
     peaks = np.column_stack([packed[name] for name in _PACKED.names or ()]).astype(np.float64)
     values: dict[str, Any] = dict(row) | {"peaks": peaks, "indexed": bool(row["indexed"])}
-    del values["pattern"]
+    values["pattern"] = row["pattern"] and recurrence.unpacked(row["pattern"])
     return Fingerprint(**values)

@@ -7,16 +7,18 @@ off only when it is complete, so a crash costs nothing but time.
 import logging
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from recorder.idents import sounds, trimming
+from recorder.idents import learning, sounds, trimming
 from recorder.library import airings, fingerprints, log, mend, moves, rules, todo
 from recorder.library.changes import StaleError, changing, retried
+from recorder.library.fingerprints import Fingerprint
 from recorder.library.judged import is_judged
 from recorder.library.library import STORAGE_ERRORS, Library, explain
 from recorder.library.log import Entry, NoSuchEntryError
 from recorder.library.rules import Rules
-from recorder.naming import names, playlists, publishing, titles
+from recorder.naming import names, playlists, publishing
+from recorder.pipeline import parting
 from recorder.repeats import choosing, matching, measuring
 from recorder.repeats.mending import Copy
 from recorder.repeats.passages import Measurement
@@ -49,8 +51,7 @@ def settle(
             if mine:
                 moves.recover(library)
                 in_force = rules.stored(library) or settings.rules
-                announce = bool(settings.after_save)
-                curator = _Curator(library, in_force, announce, keep_alive, measured or {})
+                curator = _Curator(library, in_force, settings, keep_alive, measured or {})
                 last = 0
                 while item := todo.following(library, last, new=new_songs):
                     curator.attempt(item)
@@ -63,9 +64,10 @@ def settle(
 class _Curator:
     library: Library
     rules: Rules
-    announce: bool
+    settings: Settings
     keep_alive: todo.KeepAlive
     measured: Mapping[Place, Measurement]
+    clear: set[tuple[int, ...]] = field(default_factory=set)  # a fingerprint, and what isn't on it
 
     def attempt(self, item: todo.Item) -> None:
         self.keep_alive()
@@ -101,6 +103,9 @@ class _Curator:
         if not new and known and (known.id == copy.fingerprint.id or not copy.entry.hand_cut):
             return  # only a person's new edges could make it another song
         matches = matching.search(library, copy.fingerprint.body, matching.SAME)
+        if new and self._part_merged(copy, matches):
+            copy = self._trimmed(entry_id)
+            matches = matching.search(library, copy.fingerprint.body, matching.SAME)
         self._identify(copy, matches)
         if not new:
             return
@@ -110,7 +115,7 @@ class _Curator:
                 change.put(entry, entry.without_file("rejected", log.BLOCKED), undoable=False)
             return
         if self.rules.learn_idents:
-            sounds.learn(library, copy.fingerprint, entry.song_id or entry_id)
+            learning.learn(library, entry, self.keep_alive)
         if self.rules.keep == "best":
             self._keep_best(entry)
         else:
@@ -119,9 +124,51 @@ class _Curator:
 
     def _trimmed(self, entry_id: int) -> Copy:
         copy = self._copy(entry_id)
-        unwanted = sounds.short_sounds(self.library, learnt=self.rules.learn_idents)
-        trimmed = trimming.trim(self.library, copy, unwanted, self.keep_alive)
-        return self._copy(entry_id) if trimmed else copy
+        unwanted = self._unwanted(copy)
+        asked = copy.fingerprint.id, *(sound.id for sound in unwanted)
+        if asked not in self.clear and trimming.trim(self.library, copy, unwanted, self.keep_alive):
+            return self._copy(entry_id)
+        self.clear.add(asked)
+        return copy
+
+    def _unwanted(self, copy: Copy) -> list[Fingerprint]:
+        return sounds.short_sounds(self.library, copy.entry.station, learnt=self.rules.learn_idents)
+
+    def _part_merged(self, copy: Copy, matches: list[matching.Match]) -> bool:
+        """Part a new airing if it is two songs, and any earlier one that it shows to be."""
+
+        def parted(merged: Copy, known_s: list[float]) -> bool:
+            evidence = parting.hints(
+                self.library,
+                merged,
+                self.settings,
+                known_s,
+                self._unwanted(merged),
+                self.keep_alive,
+            )
+            return parting.part_at(self.library, merged, self.settings, evidence, self.keep_alive)
+
+        others = [
+            (other, match)
+            for match in matches
+            if match.other.kind == "airing" and match.other.entry_id != copy.entry.id
+            if (other := log.get(self.library, match.other.entry_id))
+        ]
+        known_s = [
+            at_s
+            for other, match in others
+            for at_s in parting.edges_s(other, match.other, match.alignment.inverse())
+        ]
+        if parted(copy, known_s):
+            return True
+        changed = False
+        for other, match in others:
+            if other.path and not matching.same_song(copy.entry, copy.fingerprint, other, match):
+                known_s = parting.edges_s(copy.entry, copy.fingerprint, match.alignment)
+                if parted(self._copy(other.id), known_s):
+                    self._copy(other.id)  # so that the search knows what is left of it
+                    changed = True
+        return changed
 
     def _identify(self, copy: Copy, matches: list[matching.Match]) -> None:
         """Give an airing its song's id and name."""
@@ -148,9 +195,8 @@ class _Curator:
 
     def _present(self, entry_id: int, *, new: bool) -> None:
         library, entry = self.library, log.require(self.library, entry_id)
-        for airing in titles.to_read(library, entry) if new else ():
-            if (text := titles.aired_title(library, airing)) != airing.aired_title:
-                names.note_aired_title(library, airing, text)
+        if new:
+            names.read_titles(library, entry)
         names.spread(library, entry_id)
         airings.count_plays(library, entry.song_id or 0)
         if entry.path:
@@ -172,9 +218,7 @@ class _Curator:
                 change.put(entry, measuring.with_chorus(self.library, entry))
 
     def _ask_external(self, entry: Entry) -> None:
-        if not entry.title:  # even without a key, so that one given later names the older songs
-            todo.add(self.library, "look up", entry.id)
-        if self.announce:
+        if self.settings.after_save:
             todo.add(self.library, "announce", entry.id)
 
     def _copy(self, entry_id: int) -> Copy:

@@ -57,7 +57,9 @@ def _confidence(library: Library, copy: Copy, side: str) -> float:
     """The cutter's, in the airing that gave this end."""
     join = mend.joins(copy.entry).get(side)
     airing = log.get(library, join.entry_id) if join else copy.entry
-    return SURE if airing is None or airing.confidence is None else airing.confidence
+    own = airing and (airing.start_confidence if side == "start" else airing.end_confidence)
+    found = [each for each in (own, airing and airing.confidence) if isinstance(each, float)]
+    return found[0] if found else SURE
 
 
 def _peaks_go_on(longer: Copy, shorter: Copy, alignment: Alignment, side: str) -> bool:

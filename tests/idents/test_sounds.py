@@ -4,7 +4,6 @@ import pytest
 from recorder.editing import edits
 from recorder.errors import RecorderError
 from recorder.idents import sounds
-from recorder.library import fingerprints, log
 from tests.library import shelf
 from tests.repeats.air import RATE, pause, song
 
@@ -15,25 +14,6 @@ def after_ident(seed, pause_s=0.4):
     return np.concatenate([IDENT, pause(pause_s), song(seed)])
 
 
-def test_a_sound_beside_three_songs_is_trimmed_from_them_and_from_then_on(radio):
-    first, second = radio.play(after_ident(1)), radio.play(after_ident(2, 0.7))
-    assert radio[first].duration_s == pytest.approx(45.4)
-    third = radio.play(after_ident(3))
-    behind = radio.play(np.concatenate([song(4), pause(0.3), IDENT]))
-    butted = radio.play(after_ident(5, 0))
-    assert [sound.kind for sound in fingerprints.unwanted(radio.library)] == ["ident"]
-    for row in (first, second, third, behind, butted):
-        assert radio[row].duration_s == pytest.approx(40, abs=0.3)
-        assert len(shelf.samples_of(radio[row].path)) == round(radio[row].duration_s * RATE)
-    assert radio[first].end_sample - radio[first].start_sample >= 40 * RATE  # its first note
-    [trimmed] = log.select(radio.library, "WHERE take_id = ? AND reason = 'ident'", [first.take_id])
-    assert (trimmed.start_sample, trimmed.end_sample) == (
-        first.start_sample,
-        radio[first].start_sample,
-    )
-    radio.assert_in_order()
-
-
 def test_an_advert_that_is_cut_short_takes_nothing_of_the_song(radio):
     advert = song(99, 12)
     take = shelf.add_take(radio.library, advert.astype(np.int16)[:, None], RATE)
@@ -42,19 +22,6 @@ def test_an_advert_that_is_cut_short_takes_nothing_of_the_song(radio):
         [advert[: 7 * RATE], pause(0.4), song(1), pause(0.4), advert[5 * RATE :]]
     )
     assert radio.play(sound).duration_s == pytest.approx(40, abs=0.3)
-
-
-def test_a_songs_own_intro_is_no_ident_however_often_it_plays(radio):
-    radio.configure(keep="all")
-    for _ in range(4):
-        radio.play(song(1))
-    assert not fingerprints.unwanted(radio.library)
-
-
-def test_the_setting_turns_learning_off(radio):
-    radio.configure(learn_idents=False)
-    rows = [radio.play(after_ident(seed)) for seed in (1, 2, 3)]
-    assert rows[-1].duration_s == pytest.approx(45.4)
 
 
 def test_a_blocked_song_is_never_saved_again_until_it_is_unblocked(radio):
