@@ -79,6 +79,11 @@ acoustid:
 # fields of name_pattern. For example: notify-send -- "New song" "{name}"
 after_save:
 
+# A program to run, without a shell, when a station has had no signal or no source for ten minutes
+# or the disk is nearly full, and again when that is over. Its arguments may hold {message},
+# {station}, {trouble} and {state}. For example: notify-send -- fm-recorder "{message}"
+on_trouble:
+
 # Everything that was on the air is kept for a while, so that you can hear it and rescue it.
 tape:
   keep_hours: 48
@@ -101,8 +106,8 @@ disk:
 # Changes to the profiles. For example: {pop: {min_song_s: 90}}
 profiles: {}
 
-# Several stations, each recorded by its own `fmrec run --station NAME`. A station may set any
-# key above but library, station, name_pattern, keep, learn_idents, identify_command, acoustid,
-# after_save, tape and disk.
+# Several stations, recorded by `fmrec up`, or each by `fmrec run --station NAME`. A station may
+# set any key above but library, station, name_pattern, keep, learn_idents, identify_command,
+# acoustid, after_save, on_trouble, tape and disk.
 # For example: {jazz: {source: USB Audio}, night: {source: "https://radio.example/live"}}
 stations: {}

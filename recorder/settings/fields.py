@@ -5,6 +5,7 @@ from string import Formatter
 
 FIELDS = ("name", "artist", "title", "station", "date", "time", "year", "song_id")
 COMMAND_FIELDS = ("path", *FIELDS)
+TROUBLE_FIELDS = ("trouble", "state", "station", "message")
 TITLE_FIELDS = ("artist", "title", "album", "year", "station", "other")  # the first two are kept
 MAX_TITLE_PATTERN = 200  # characters
 

@@ -20,6 +20,7 @@ DEFAULTS = resources.CONFIG / "default.yaml"
 SHARED_KEYS = (
     *("library", "station", "stations", "tape", "disk"),
     *("keep", "learn_idents", "name_pattern", "after_save", "acoustid", "identify_command"),
+    "on_trouble",
 )
 
 

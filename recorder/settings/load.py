@@ -59,7 +59,7 @@ def _resolve(document: Document, library: Path | None, flags: dict[str, Any]) ->
     fixed = {
         "library": files.library_folder(document, library),
         "stations": list(stations),
-        "configured": os.path.exists(document.path),  # noqa: PTH110 (never raises)
+        "file": document.path if os.path.exists(document.path) else None,  # noqa: PTH110
     }
     layers = [_Layer(files.read_defaults(), _blame_flag), _file_layer(document, (), document.data)]
     _validate(layers, fixed)

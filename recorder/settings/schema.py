@@ -11,7 +11,12 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from recorder.capture.source import MAX_CHANNELS, MAX_RATE, MIN_RATE
 from recorder.library.rules import Rules
 from recorder.segment.profiles import Profile
-from recorder.settings.fields import COMMAND_FIELDS, check_fields, check_title_pattern
+from recorder.settings.fields import (
+    COMMAND_FIELDS,
+    TROUBLE_FIELDS,
+    check_fields,
+    check_title_pattern,
+)
 from recorder.settings.hours import parse_spell
 
 MAX_NAME = 100  # characters
@@ -44,20 +49,28 @@ def _check_argument(word: str) -> str:
     return check_fields(word, COMMAND_FIELDS)
 
 
+def _check_trouble_argument(word: str) -> str:
+    return check_fields(word, TROUBLE_FIELDS)
+
+
 def _check_url(url: str) -> str:
     if not url.startswith(("http://", "https://")):
         raise ValueError("should start with https:// or http://")
     return url
 
 
-def _check_titles_from(url: str, others: ValidationInfo) -> str:
+def check_address(url: str) -> str:
     """No message quotes the address."""
-    if others.data.get("title_command"):
-        raise ValueError("set either title_command or titles_from, not both")
     # Such a password would be taken for the server's name, and be shown as that.
     if re.search(r"//.*[/?#].*@", url):
         raise ValueError("in a password write / as %2F, ? as %3F and # as %23; elsewhere, @ as %40")
     return _check_url(url)
+
+
+def _check_titles_from(url: str, others: ValidationInfo) -> str:
+    if others.data.get("title_command"):
+        raise ValueError("set either title_command or titles_from, not both")
+    return check_address(url)
 
 
 def _words(value: Any) -> Any:
@@ -74,6 +87,10 @@ Numbers = BeforeValidator(
 )
 ChannelNumber = Annotated[int, Field(ge=1, le=MAX_CHANNEL_NUMBER)]
 Argument = Annotated[str, AfterValidator(_check_argument)]
+TroubleArgument = Annotated[str, AfterValidator(_check_trouble_argument)]
+StationName = Annotated[str, AfterValidator(check_station)]
+Hours = Annotated[list[Annotated[str, AfterValidator(_check_spell)]], Listed]
+TitlePattern = Annotated[str, AfterValidator(check_title_pattern)]
 Amount = Annotated[float, Field(ge=0, le=1e9)]
 
 
@@ -104,7 +121,7 @@ class Settings(Group):
     """The settings in force for one station."""
 
     library: Path
-    station: Annotated[str, AfterValidator(check_station)] | None
+    station: StationName | None
     source: str | None
     command: Annotated[list[str], BeforeValidator(_words), Field(min_length=1)] | None
     rate: Annotated[int, Field(ge=MIN_RATE, le=MAX_RATE)]
@@ -112,7 +129,7 @@ class Settings(Group):
     input_channels: Annotated[list[ChannelNumber], Numbers, Field(max_length=MAX_CHANNELS)]
     filter_pilot: bool
     charset: Annotated[str, AfterValidator(_check_charset)] | None
-    hours: Annotated[list[Annotated[str, AfterValidator(_check_spell)]], Listed]
+    hours: Hours
     model: str
     profile: Annotated[str, Lowered]
     format: Annotated[Literal["flac", "wav", "mp3", "opus"], Lowered]
@@ -121,15 +138,22 @@ class Settings(Group):
     learn_idents: bool
     title_command: Annotated[list[str], BeforeValidator(_words), Field(min_length=1)] | None
     titles_from: Annotated[str, AfterValidator(_check_titles_from)] | None
-    title_pattern: Annotated[str, AfterValidator(check_title_pattern)] | None
+    title_pattern: TitlePattern | None
     identify_command: Annotated[list[Argument], BeforeValidator(_words), Field(min_length=1)] | None
     acoustid: AcoustidSettings
     after_save: Annotated[list[Argument], BeforeValidator(_words), Field(min_length=1)] | None
+    on_trouble: (
+        Annotated[list[TroubleArgument], BeforeValidator(_words), Field(min_length=1)] | None
+    )
     tape: TapeSettings
     disk: DiskSettings
     profiles: dict[str, Profile]
     stations: list[str]  # the names of all those in the file
-    configured: Annotated[bool, Field(exclude=True)]  # whether there is a settings file
+    file: Annotated[Path | None, Field(exclude=True)]  # the settings file, if there is one
+
+    @property
+    def configured(self) -> bool:
+        return self.file is not None
 
     @property
     def rules(self) -> Rules:

@@ -175,6 +175,8 @@ def split_url(url: str) -> SplitResult:
 def public_name(url: str) -> str:
     """`url` without the password and the query, which may hold a key."""
     url = url.encode(errors="replace").decode()
+    # What follows the first colon and is no port is a password, even with a / in it.
+    url = re.sub(r"^(\w+://)[^/:@\[]*:(?!\d*[/?#])[^@]*@", r"\1", url)
     return re.sub(r"//[^/]*@", "//", url).partition("?")[0]
 
 
