@@ -7,7 +7,7 @@ import numpy as np
 
 from recorder.dsp.recurrence import HOP_S, THIN_HOP_S, Recurrence, recurrences, thinned
 from recorder.dsp.units import Floats
-from recorder.idents import sounds
+from recorder.idents import clips, sounds
 from recorder.library import fingerprints, join_sounds, log, places, takes, todo
 from recorder.library.fingerprints import Fingerprint
 from recorder.library.join_sounds import JoinSound
@@ -111,6 +111,8 @@ def _note_idents(
         for found in sounds.ident_places(ident.pattern, whole):
             known[found.rows] = True
             fingerprints.heard_again(library, ident, song.started_at)
+    wrong = sounds.wrong_places(library, song.station, whole)
+    heard = [(found, there) for found, there in heard if not sounds.is_mostly_in(found, wrong)]
     for found, there in sorted(heard, key=lambda pair: -pair[0].length_s):
         if np.count_nonzero(~known[found.rows]) * HOP_S >= NEW_S:
             known[found.rows], pattern = True, thinned(whole[found.rows])
@@ -129,4 +131,6 @@ def _add(library: Library, song: Entry, here: _Join, found: Recurrence, pattern:
     where = row.id, song.station, song.started_at, first, last, found.length_s
     with library.transaction():
         fingerprints.keep_latest_idents(library, song.station, MAX_IDENTS - 1)
-        fingerprints.add(library, Fingerprint("ident", *where, np.empty((0, 3)), pattern=pattern))
+        ident = Fingerprint("ident", *where, np.empty((0, 3)), pattern=pattern)
+        ident = fingerprints.add(library, ident)
+    clips.keep(library, ident, here.take, first, last)

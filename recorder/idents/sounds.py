@@ -15,10 +15,11 @@ from recorder.dsp.peaks import Peaks, between
 from recorder.dsp.recurrence import Recurrence
 from recorder.dsp.units import Bools, Floats, Pcm
 from recorder.errors import RecorderError
+from recorder.idents import clips
 from recorder.library import fingerprints, log, mend
 from recorder.library.fingerprints import Fingerprint
 from recorder.library.library import Library
-from recorder.library.takes import Take
+from recorder.library.takes import SampleRange, Take
 from recorder.repeats import measuring
 from recorder.tape.sound import available, read_sound
 
@@ -45,7 +46,9 @@ def block(library: Library, entry_id: int) -> int:
     if known.length_s < SHORTEST_S or len(known.body) < 2 * MIN_PEAKS:
         raise RecorderError("That sound is too short or too faint to be known again.")
     blocked = replace(known, kind="blocked", entry_id=entry_id, peaks=known.body, indexed=True)
-    return fingerprints.add(library, blocked).id
+    sound = fingerprints.add(library, blocked)
+    clips.keep_of_row(library, sound, entry)
+    return sound.id
 
 
 def unblock(library: Library, sound_id: int) -> None:
@@ -65,6 +68,47 @@ def idents(library: Library, station: str) -> list[Fingerprint]:
     """Those that are known by their pattern."""
     short = short_sounds(library, station, learnt=True)
     return [each for each in short if each.pattern is not None]
+
+
+def wrong_places(library: Library, station: str, whole: Floats) -> list[TimeRange]:
+    """Where a pattern holds what a person has said is no ident."""
+    mistakes = (each for each in fingerprints.wrong(library) if each.station == station)
+    return [(at.start_s, at.end_s) for each in mistakes for at in ident_places(each.pattern, whole)]
+
+
+def is_mostly_in(found: Recurrence, spans: Iterable[TimeRange]) -> bool:
+    shared_s = (min(end_s, found.end_s) - max(start_s, found.start_s) for start_s, end_s in spans)
+    return sum(max(each, 0) for each in shared_s) > found.length_s / 2
+
+
+def clip(library: Library, sound: Fingerprint) -> bytes | None:
+    """Formats 1 and 2 kept none. One is made now, if the sound is still there."""
+    if not fingerprints.clip(library, sound) and (entry := log.get(library, sound.entry_id)):
+        if sound.kind == "blocked":
+            clips.keep_of_row(library, sound, entry)
+        elif span := _aired_at(library, sound, entry):
+            clips.keep(library, sound, log.take_of(library, entry), *span)
+    return fingerprints.clip(library, sound)
+
+
+def with_pattern(library: Library, ident: Fingerprint) -> Fingerprint:
+    """One that is known by its peaks gets a pattern, if its sound is still there."""
+    entry = log.get(library, ident.entry_id)
+    if ident.pattern is None and entry and (span := _aired_at(library, ident, entry)):
+        take = log.take_of(library, entry)
+        whole = pattern_of(take, read_sound(library, take, *span))
+        return replace(ident, pattern=recurrence.thinned(whole))
+    return ident
+
+
+def _aired_at(library: Library, ident: Fingerprint, entry: log.Entry) -> SampleRange | None:
+    """An ident of peaks names only the song that it was heard beside."""
+    take = log.take_of(library, entry)
+    spans = [] if ident.pattern is None else [(ident.first, ident.last)]
+    if not spans and (airing := fingerprints.of_entry(library, entry.id)):
+        found = peak_places(ident, airing.peaks, fingerprint.keys(airing.peaks, asking=True))
+        spans = [(airing.first + take.sample(a), airing.first + take.sample(b)) for a, b in found]
+    return next((span for span in spans if available(library, take, *span) == [span]), None)
 
 
 def pattern_of(take: Take, blocks: Iterable[Pcm]) -> Floats:

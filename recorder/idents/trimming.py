@@ -1,6 +1,7 @@
 """Takes idents and blocked sounds off the edges of a song."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,12 +12,15 @@ from recorder.dsp.windows import runs, windows
 from recorder.editing.recut import NewEdge, move_edges
 from recorder.idents import sounds
 from recorder.idents.sounds import TimeRange
-from recorder.library import mend
-from recorder.library.changes import changing
+from recorder.library import history, mend, trims
+from recorder.library.changes import Change, changing
 from recorder.library.fingerprints import Fingerprint
 from recorder.library.judged import is_judged
 from recorder.library.library import Library
+from recorder.library.log import Entry
 from recorder.library.todo import KeepAlive
+from recorder.library.trims import Trim
+from recorder.repeats.choosing import SIDES
 from recorder.repeats.mending import Copy
 from recorder.tape.sound import available
 
@@ -33,37 +37,50 @@ PAUSE_S, PAUSE_DB = 0.16, -20  # against the sound's own level
 ONSET_DB = 6  # over the quietest of the pause, so that a soft intro is kept
 
 
+class _Found(NamedTuple):
+    sound: Fingerprint
+    depth_s: float  # how far it reaches into the song
+
+
 def trim(library: Library, copy: Copy, unwanted: list[Fingerprint], keep_alive: KeepAlive) -> bool:
     """Returns whether anything was trimmed. What goes gets a row of its own."""
-    depths_s = _depths_s(library, copy, unwanted)
-    if not depths_s or is_judged(copy.entry):
+    found = {side: _on_edge(library, copy, side, unwanted) for side in SIDES if unwanted}
+    if not any(found.values()) or is_judged(copy.entry):
         return False
     start = end = None
-    if "start" in depths_s:
-        start = _clear_of(library, copy, copy.sample(depths_s["start"]), 1)
-    if "end" in depths_s:
-        end = _clear_of(
-            library, copy, copy.fingerprint.last - copy.take.sample(depths_s["end"]), -1
-        )
-    with changing(library, "trim", by="recorder", keep_alive=keep_alive) as change:
+    if found["start"]:
+        start = _clear_of(library, copy, copy.sample(found["start"][-1].depth_s), 1)
+    if found["end"]:
+        depth = copy.take.sample(found["end"][-1].depth_s)
+        end = _clear_of(library, copy, copy.fingerprint.last - depth, -1)
+    with changing(library, history.TRIM, by="recorder", keep_alive=keep_alive) as change:
         move_edges(change, copy.entry, start, end, shed_as=IDENT)
+        change.along.append(lambda: _note(change, copy.entry, found))
     return bool(change.entry_ids)
 
 
-def _depths_s(library: Library, copy: Copy, unwanted: list[Fingerprint]) -> dict[str, float]:
-    """How far unwanted sounds reach into the song, for each side that has one."""
-    length_s, depths_s = copy.fingerprint.length_s, dict[str, float]()
-    for side in ("start", "end") if unwanted else ():
-        found = [
-            (span if side == "start" else (length_s - span[1], length_s - span[0]), sound)
-            for span, sound in _places(library, copy, side, unwanted)
-        ]
-        depth_s = 0.0
-        for (outer_s, inner_s), sound in sorted(found, key=lambda each: each[0]):
-            within = outer_s < depth_s + NEAR_S and depth_s + LEAST_S < inner_s
-            if within and inner_s < MOST * length_s and not _belongs(library, sound, copy):
-                depths_s[side] = depth_s = inner_s
-    return depths_s
+def _note(change: Change, song: Entry, found: dict[str, list[_Found]]) -> None:
+    """So that the song can have its edge back, should a sound prove to be music."""
+    confidences = song.start_confidence, song.end_confidence
+    for side, sample, confidence in zip(SIDES, mend.file_span(song), confidences, strict=True):
+        for each in found[side]:
+            was = sample, mend.edge(song, side), confidence
+            trims.add(change.library, Trim(each.sound.id, song.id, side, change.id, *was))
+
+
+def _on_edge(library: Library, copy: Copy, side: str, unwanted: list[Fingerprint]) -> list[_Found]:
+    """The unwanted sounds at one end of a song, from the outermost inwards."""
+    length_s, chain = copy.fingerprint.length_s, list[_Found]()
+    heard = [
+        (span if side == "start" else (length_s - span[1], length_s - span[0]), sound)
+        for span, sound in _places(library, copy, side, unwanted)
+    ]
+    for (outer_s, inner_s), sound in sorted(heard, key=lambda each: each[0]):
+        depth_s = chain[-1].depth_s if chain else 0.0
+        within = outer_s < depth_s + NEAR_S and depth_s + LEAST_S < inner_s
+        if within and inner_s < MOST * length_s and not _belongs(library, sound, copy):
+            chain.append(_Found(sound, inner_s))
+    return chain
 
 
 def _places(
@@ -79,9 +96,11 @@ def _places(
                 yield (start_s - RING_S, end_s + RING_S), sound
     if len(by_peaks) < len(unwanted):
         first_s, whole = _edge_pattern(library, copy, side)
+        wrong = sounds.wrong_places(library, copy.entry.station, whole)  # idents may overlap
         for sound in unwanted:
             for found in sounds.ident_places(sound.pattern, whole):
-                yield (first_s + found.start_s, first_s + found.end_s), sound
+                if not sounds.is_mostly_in(found, wrong):
+                    yield (first_s + found.start_s, first_s + found.end_s), sound
 
 
 def _edge_pattern(library: Library, copy: Copy, side: str) -> tuple[float, Floats]:

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import tempfile
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -83,6 +84,13 @@ def write_audio(path: Path, format: str, rate: int, channels: int, blocks: Itera
         writer.abandon()
         part.unlink(missing_ok=True)
     return writer.samples
+
+
+def encoded(format: str, rate: int, channels: int, blocks: Iterable[Pcm]) -> bytes:
+    """A short clip, as the bytes of a file."""
+    with tempfile.TemporaryDirectory() as folder:
+        write_audio(path := Path(folder, "clip"), format, rate, channels, blocks)
+        return path.read_bytes()
 
 
 def part_of(path: Path) -> Path:

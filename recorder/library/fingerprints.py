@@ -16,7 +16,9 @@ from recorder.dsp.units import Floats
 from recorder.library import airings, history, log
 from recorder.library.library import Library
 
-Kind = Literal["airing", "ident", "blocked"]
+Kind = Literal[
+    "airing", "ident", "blocked", "wrong"
+]  # wrong: an ident, but a person says it is not
 
 INDEXED_PER_S = 4  # anchors, which leaves some ten keys to find a hissy 15 s by
 MAX_ASKED = 8_000  # keys: half a minute's worth, so a long song costs no more
@@ -137,6 +139,38 @@ def unwanted(library: Library, longest_s: float = math.inf) -> list[Fingerprint]
     """Idents and blocked sounds, oldest first."""
     clauses = "kind IN ('blocked', 'ident') AND length_s <= ? ORDER BY id"
     return _select(library, clauses, [longest_s])
+
+
+def wrong(library: Library) -> list[Fingerprint]:
+    """What was learnt as an ident by mistake, oldest first."""
+    return _select(library, "kind = 'wrong' ORDER BY id", [])
+
+
+def revise(library: Library, sound: Fingerprint) -> None:
+    """Store an ident's kind and pattern."""
+    pattern = None if sound.pattern is None else recurrence.packed(sound.pattern)
+    sql = "UPDATE prints SET kind = ?, pattern = ? WHERE id = ?"
+    library.db.execute(sql, (sound.kind, pattern, sound.id))
+
+
+def set_clip(library: Library, sound: Fingerprint, audio: bytes) -> None:
+    sql = "REPLACE INTO clips SELECT id, ? FROM prints WHERE id = ?"
+    library.db.execute(sql, (audio, sound.id))
+
+
+def clip(library: Library, sound: Fingerprint) -> bytes | None:
+    row = library.db.execute("SELECT audio FROM clips WHERE sound_id = ?", (sound.id,)).fetchone()
+    return row and row[0]
+
+
+def levels(library: Library, entry_ids: Sequence[int]) -> dict[int, tuple[float, float]]:
+    """The loudness in LUFS and the peak of each of these rows that has been measured."""
+    rows = library.db.execute(
+        "SELECT entry_id, loudness_lufs, peak FROM prints WHERE +kind = 'airing' "
+        "AND entry_id IN (SELECT value FROM json_each(?)) AND loudness_lufs IS NOT NULL",
+        (json.dumps(entry_ids),),
+    )
+    return {entry_id: (lufs, peak) for entry_id, lufs, peak in rows}
 
 
 def heard_again(library: Library, known: Fingerprint, at: float) -> None:

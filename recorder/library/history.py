@@ -3,7 +3,7 @@
 import json
 import sqlite3
 import time
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,7 +17,7 @@ Author = Literal["person", "recorder"]
 
 KEEP_S = 14 * 86_400  # as long as the margins last by default
 UNDO = "undo "  # put before the action that is undone
-OFFER, RESTORE = "offer", "restore"  # actions
+OFFER, RESTORE, TRIM = "offer", "restore", "trim"  # actions
 
 # A change to the sound is undone only while these are as it left them.
 PLACE = ("start_sample", "end_sample", "status", "mend")
@@ -48,6 +48,11 @@ class RowChange:
     _old: dict[str, Any] | None  # some columns as they were; None if it added the row
     _new: dict[str, Any] | None  # as they became; None if it removed the row
 
+    @property
+    def moved_an_edge(self) -> bool:
+        old, new = self._old or {}, self._new or {}
+        return any(old.get(name) != new.get(name) for name in ("start_sample", "end_sample"))
+
     def is_in_place(self, now: Entry | None) -> bool:
         """Whether the row's sound is as this left it."""
         if now is None or self._new is None:
@@ -76,6 +81,7 @@ class ShelvedCopy:
     path: Path
     shelved_at: float
     offered: bool
+    declined: bool = False  # an offer that a person has turned down
 
 
 def begin(library: Library, folder: Path, action: str, author: Author) -> int:
@@ -147,6 +153,23 @@ def offers(library: Library, song_id: int | None) -> list[ShelvedCopy]:
     return [each for each in copies(library, song_id) if each.offered]
 
 
+def songs_on_offer(library: Library, among: Container[int | None] | None = None) -> set[int]:
+    """The ids of the songs that have an offer waiting for an answer."""
+    rows = library.db.execute(
+        "SELECT DISTINCT song_id FROM edits CROSS JOIN changes ON edit_id = edits.id "
+        "CROSS JOIN entries ON entries.id = entry_id WHERE action = ? AND NOT undone",
+        (OFFER,),
+    )
+    songs = [song_id for (song_id,) in rows if among is None or song_id in among]
+    return {n for n in songs if any(not each.declined for each in offers(library, n))}
+
+
+def decline(library: Library, offer: ShelvedCopy) -> None:
+    """The file stays on the shelf, so that no equal copy is offered in its place."""
+    sql = "UPDATE edits SET undone = 1 WHERE id = (SELECT edit_id FROM changes WHERE id = ?)"
+    library.db.execute(sql, (offer.id,))
+
+
 def copy(library: Library, copy_id: int) -> ShelvedCopy | None:
     found = _select(library, "changes.id = ?", [copy_id])
     return _copy(library, found[0]) if found else None
@@ -189,8 +212,11 @@ def _copy(library: Library, change: RowChange) -> ShelvedCopy | None:
     if not (now and change.shelved and change.shelved.is_file() and (then := change.reverted(now))):
         return None
     replaced = edit.author == "recorder" or edit.action.endswith(RESTORE) or now.status == "repeat"
-    if replaced and (then.start_sample, then.end_sample) == (now.start_sample, now.end_sample):
-        return ShelvedCopy(change.id, then, change.shelved, edit.at, edit.action == OFFER)
+    in_place = (then.start_sample, then.end_sample) == (now.start_sample, now.end_sample)
+    if replaced and in_place and not (edit.action == TRIM and change.moved_an_edge):
+        offered = edit.action == OFFER
+        declined = offered and edit.undone
+        return ShelvedCopy(change.id, then, change.shelved, edit.at, offered, declined)
     return None
 
 

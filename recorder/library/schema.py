@@ -246,6 +246,27 @@ MIGRATIONS = (
         pattern BLOB NOT NULL,
         UNIQUE (take_id, first)
     );
+
+    -- What each unwanted sound is like to hear, and the songs that it was trimmed from (trims.py).
+    -- An ident that a person marks as music stays in `prints`, as the kind 'wrong'.
+    CREATE TABLE clips (
+        sound_id INTEGER PRIMARY KEY REFERENCES prints ON DELETE CASCADE,
+        audio BLOB NOT NULL
+    );
+    CREATE TABLE trims (
+        sound_id INTEGER NOT NULL REFERENCES prints ON DELETE CASCADE,
+        entry_id INTEGER NOT NULL,
+        side TEXT NOT NULL,
+        edit_id INTEGER NOT NULL,
+        sample INTEGER NOT NULL,
+        edge TEXT,
+        confidence REAL,
+        PRIMARY KEY (sound_id, entry_id, side)
+    ) WITHOUT ROWID;
+
+    -- When a song aired is read from the index alone, though a hit has hundreds of rows.
+    DROP INDEX entries_by_song;
+    CREATE INDEX entries_by_song ON entries (song_id, started_at);
     """,
 )
 
