@@ -1,6 +1,7 @@
 """`fmrec export`"""
 
 import sys
+from collections import Counter
 from pathlib import Path
 from typing import Annotated
 
@@ -28,16 +29,23 @@ def export(
     pattern: Annotated[
         str, typer.Option(metavar="P", help="The copies' names, such as {artist}/{title}.")
     ] = "{name}",
+    sync: Annotated[
+        bool,
+        typer.Option(
+            "--sync", help="Also renew or remove earlier copies, so that the folder matches."
+        ),
+    ] = False,
     as_json: options.JsonOption = False,
     library: options.LibraryOption = None,
     config: options.ConfigOption = None,
 ) -> None:
-    """Copy songs to a folder, in any format. Files that are there already are left alone."""
+    """Copy songs to a folder, in any format. Without --sync, it only adds what is new."""
     options.single_threaded()
     from recorder.library.audiofile import CODECS
     from recorder.library.library import Library, explain
     from recorder.library.log import entries
-    from recorder.naming.export import export_song, plan
+    from recorder.naming import syncing
+    from recorder.naming.export import plan
     from recorder.settings.fields import check_fields
     from recorder.settings.files import expand, find_library
 
@@ -48,27 +56,29 @@ def export(
     except ValueError as error:
         raise RecorderError(f"--pattern: {error}.") from None
     first, last = period(day, since, until)
-    folder, done, written, failed = expand(folder), [], 0, False
+    folder, steps = expand(folder), list[syncing.Step]()
     with Library(find_library(config, library), create=False) as opened:
         airings = entries(opened, station=station and printable(station), since=first, until=last)
-        for song, name in plan(opened, airings, pattern, format, starred=starred, search=search):
-            try:
-                if not (target := folder / name).exists():
-                    export_song(opened, song, target)
-                    written += 1
-                    print(printable(str(target)), file=sys.stderr if as_json else sys.stdout)
-            except OSError as error:
-                raise RecorderError(f"Can't write {target}: {explain(error)}.") from None
-            except RecorderError as error:
-                options.warn(str(error))
-                failed = True
-            else:
-                done.append({"song_id": song.song_id, "path": str(target)})
+        planned = list(plan(opened, airings, pattern, format, starred=starred, search=search))
+        try:
+            for step in (syncing.sync if sync else syncing.fill)(opened, folder, planned):
+                steps.append(step)
+                if step.problem:
+                    options.warn(step.problem)
+                elif step.what != "there":
+                    line = f"Removed {step.path}" if step.what == "removed" else str(step.path)
+                    print(printable(line), file=sys.stderr if as_json else sys.stdout)
+        except OSError as error:
+            raise RecorderError(f"Can't write to {folder}: {explain(error)}.") from None
+    counts = Counter(step.what for step in steps)
     if as_json:
-        options.print_json(done)
-    elif done:
-        print(f"Exported {counted(written, 'song')}; {len(done) - written} already there.")
-    elif not failed:
+        options.print_json(
+            [{"song_id": s.song.song_id, "path": str(s.path)} for s in steps if s.song]
+        )
+    elif steps:
+        done = f"Exported {counted(counts['written'], 'song')}; {counts['there']} already there"
+        print(f"{done}; {counts['removed']} removed." if sync else f"{done}.")
+    else:
         print(f"No song in {opened.root} matches.")
-    if failed:
+    if counts["failed"]:
         raise typer.Exit(1)
