@@ -25,6 +25,7 @@ def config(
 
     from recorder.settings import files
     from recorder.settings.load import load_settings
+    from recorder.settings.passwords import masked
 
     if write:
         path = files.expand(config) if config else files.user_file()
@@ -32,6 +33,11 @@ def config(
         print(f"Wrote {path}. Remove the # from a line to change it.")
         return
     values = load_settings(config, library=library, station=station).model_dump(mode="json")
+    for key, value in values.items():
+        if isinstance(value, str):
+            values[key] = masked(value)
+        elif isinstance(value, list):  # a command may hold an address too
+            values[key] = [masked(word) if isinstance(word, str) else word for word in value]
     if as_json:
         options.print_json(values)
         return

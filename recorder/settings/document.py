@@ -10,6 +10,7 @@ from typing import Any
 import yaml
 
 from recorder.errors import RecorderError
+from recorder.settings.passwords import masked
 from recorder.textfile import read_text
 
 # A hundred stations take 20 kB, 2,000 values and five levels.
@@ -43,7 +44,7 @@ class Document:
         known = next((keys[:n] for n in range(len(keys), 0, -1) if keys[:n] in self.lines), ())
         name = ".".join(key for key in keys if isinstance(key, str))
         where = f"{self.path}, line {self.lines.get(known, 1)}"
-        return RecorderError(f"{where}: {name}: {problem}" if name else f"{where}: {problem}")
+        return RecorderError(masked(": ".join(filter(None, [where, name, problem]))))
 
 
 def read_document(path: Path) -> Document:
