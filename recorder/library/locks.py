@@ -36,6 +36,11 @@ def shared_lock(path: Path) -> Lock:
     return _lock(path, fcntl.LOCK_SH)
 
 
+def sole_lock(path: Path) -> Lock:
+    """Waits for all others."""
+    return _lock(path, fcntl.LOCK_EX)
+
+
 def _lock(path: Path, operation: int) -> Lock:
     descriptor = os.open(path, os.O_RDONLY)
     try:

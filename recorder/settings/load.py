@@ -10,11 +10,19 @@ from typing import Any
 from pydantic import ValidationError
 
 from recorder.errors import RecorderError
-from recorder.settings import files
+from recorder.settings import added, files
+from recorder.settings.added import Added
 from recorder.settings.document import Document, Keys, suggest
+from recorder.settings.passwords import masked
 from recorder.settings.schema import Settings, check_station
 
 DEFAULT_STATION = "radio"
+# At the file's top level these describe its own station, and would be wrong for one from the page.
+NOT_INHERITED = (
+    *("input_channels", "charset", "hours"),
+    *("title_command", "titles_from", "title_pattern"),
+)
+NOT_INHERITED_WITH_SOURCE = ("rate", "channels")
 
 
 @dataclass(frozen=True)
@@ -28,46 +36,71 @@ def load_settings(
 ) -> Settings:
     """The settings in force. `flags` are top-level keys; one that is None was not given.
 
-    If the station is one of the file's `stations`, its own keys apply. All of them are checked.
+    If the station is one of the file's `stations`, or was added in the page, its own keys apply.
+    All of the file's are checked.
     """
-    return _resolve(_read(config), library, flags)
+    return resolve(read_settings(config), library, flags)
 
 
 def load_station(
     config: Path | None = None, *, library: Path | None = None, **flags: str | int | None
 ) -> Settings:
     """Like `load_settings`, for recording: the result always names its station."""
-    document = _read(config)
-    settings = _resolve(document, library, flags)
+    document = read_settings(config)
+    settings = resolve(document, library, flags)
     name, listed = settings.station, settings.stations
     if listed and not flags.get("source"):
         if name is None and len(listed) > 1:
             raise RecorderError(f"Say which station with --station: {', '.join(listed)}.")
-        if name is not None and name not in listed and not (settings.source or settings.command):
+        if name is not None and name not in listed and not _has_source(settings):
             raise RecorderError(f"The settings have no station {name}. {suggest(name, listed)}")
         name = name or listed[0]
-    return _resolve(document, library, flags | {"station": name or DEFAULT_STATION})
+    return resolve(document, library, flags | {"station": name or DEFAULT_STATION})
 
 
-def _read(config: Path | None) -> Document:
+def stations_in_file(common: Settings) -> list[str]:
+    """Those under `stations`, and the top level's own if it describes one."""
+    has_source = _has_source(common)
+    own = (common.station and has_source) if common.stations else (common.station or has_source)
+    top = [common.station or DEFAULT_STATION] if own else []
+    return list(dict.fromkeys([*common.stations, *top]))
+
+
+def read_settings(config: Path | None) -> Document:
     path = files.find_file(config)
     return files.read_file(path) if path else Document(files.user_file())
 
 
-def _resolve(document: Document, library: Path | None, flags: dict[str, Any]) -> Settings:
-    stations = _stations(document)
+def resolve(
+    document: Document, library: Path | None, flags: dict[str, Any], page: Added | None = None
+) -> Settings:
+    """`page` stands in for what the library holds."""
+    stations, root = _stations(document), files.library_folder(document, library)
     fixed = {
-        "library": files.library_folder(document, library),
+        "library": root,
         "stations": list(stations),
         "file": document.path if os.path.exists(document.path) else None,  # noqa: PTH110
     }
     layers = [_Layer(files.read_defaults(), _blame_flag), _file_layer(document, (), document.data)]
-    _validate(layers, fixed)
+    common = _validate(layers, fixed)
     for station in stations.values():
         _validate([*layers, station], fixed)
     given = _Layer({key: value for key, value in flags.items() if value is not None}, _blame_flag)
     name = _validate([*layers, given], fixed).station
-    return _validate([*layers, *([stations[name]] if name in stations else []), given], fixed)
+    if name in stations:
+        layers.append(stations[name])
+    elif name and name not in stations_in_file(common):
+        in_page = (page or added.read(root)).stations
+        if name in in_page:
+            dropped = {*NOT_INHERITED, *NOT_INHERITED_WITH_SOURCE * _has_source(common)}
+            shared = {key: value for key, value in document.data.items() if key not in dropped}
+            own = _Layer(in_page[name].model_dump(), _blame_flag)  # checked as it was read
+            layers[1:] = [_file_layer(document, (), shared), own]
+    return _validate([*layers, given], fixed)
+
+
+def _has_source(settings: Settings) -> bool:
+    return bool(settings.source or settings.command)
 
 
 def _stations(document: Document) -> dict[str, _Layer]:
@@ -111,7 +144,9 @@ def _validate(layers: list[_Layer], fixed: dict[str, Any]) -> Settings:
         keys = first["loc"]
         problem = first["msg"].removeprefix("Value error, ").replace("Input should", "should")
         if first["type"] != "value_error" and isinstance(first["input"], str | int):
-            problem = f"{problem.partition(', unable')[0]}, not {str(first['input'])[:60]!r}"
+            problem = (
+                f"{problem.partition(', unable')[0]}, not {masked(str(first['input']))[:60]!r}"
+            )
     else:
         if settings.profile in (choices := ["auto", *settings.profiles]):
             return settings
