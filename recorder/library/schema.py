@@ -247,6 +247,13 @@ MIGRATIONS = (
         UNIQUE (take_id, first)
     );
 
+    -- Where a listener asked to keep what was playing, until that is in the log. See wishes.py.
+    CREATE TABLE wishes (
+        take_id INTEGER NOT NULL REFERENCES takes ON DELETE CASCADE,
+        sample INTEGER NOT NULL,
+        PRIMARY KEY (take_id, sample)
+    ) WITHOUT ROWID;
+
     -- What each unwanted sound is like to hear, and the songs that it was trimmed from (trims.py).
     -- An ident that a person marks as music stays in `prints`, as the kind 'wrong'.
     CREATE TABLE clips (

@@ -14,7 +14,7 @@ from recorder.library.changes import changing
 from recorder.library.gaps import gaps_within
 from recorder.library.library import Library
 from recorder.library.takes import Take
-from recorder.pipeline import curator, upkeep
+from recorder.pipeline import curator, keeping, upkeep
 from recorder.pipeline.listener import Decision
 from recorder.pipeline.stop import Stop
 from recorder.repeats.passages import Measurement
@@ -51,6 +51,8 @@ class Archive:
             self._keep(library, take, decision)
         else:
             self._reject(library, take, decision, decision.stretch.reason)
+        if keeping.grant_wishes(library, take.station, self.settings.format):
+            self.curate(library)
 
     def _keep(self, library: Library, take: Take, decision: Decision) -> None:
         row = _song_row(library, take, decision)
