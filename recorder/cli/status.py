@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import typer
 
 from recorder.cli import options
+from recorder.errors import RecorderError
 from recorder.words import minutes, printable
 
 if TYPE_CHECKING:
@@ -23,7 +25,8 @@ def status(
 ) -> None:
     """Show what each station is doing, and where the space goes.
 
-    Exits with 0 if all is well, 1 if there is a warning, and 2 if a station is not recording.
+    Exits with 0 if all is well, 1 if there is a warning, and 2 if a station is neither recording
+    nor paused.
     """
     from recorder.library import disk
     from recorder.library.stations import StationStatus, read_statuses
@@ -32,21 +35,42 @@ def status(
     root = find_library(config, library)
     found = {each.station: each for each in read_statuses(root)}
     # A station that was taken out of the settings is shown, but is no cause for alarm.
-    expected = [station] if station else listed_stations(config) or list(found)
+    in_page, paused = _set_in_page(root)
+    expected = [station] if station else [*(listed_stations(config) or found), *in_page]
     names = expected if station else sorted({*expected, *found})
     shown = [found.get(name) or StationStatus(name, phase="stopped") for name in names]
     space = disk.used_bytes(root) | {"free": disk.free_bytes(root)}
+    resting = {each.station for each in shown if each.station in paused and not each.held}
+    health = {s.station: WELL if s.station in resting else _health(s) for s in shown}
     if as_json:
-        options.print_json([_as_json(each) | {"library_bytes": space} for each in shown])
+        more = {"library_bytes": space}
+        options.print_json(
+            [_as_json(s, health[s.station]) | more | {"paused": s.station in paused} for s in shown]
+        )
     elif not shown:
-        print(f"No station has run in {root}. Start one with `fmrec run`.")
+        print(f"No station has run in {root}. Start one with `fmrec up`.")
     for each in () if as_json else shown:
+        if each.station in resting:
+            print(printable(f"{each.station}: Paused"))
+            continue
         print(printable(f"{each.station}: {_describe(each)}"))
         for message in each.warnings.values():
             print(f"  ! {printable(message)}")
     if space["log"] and not as_json:
         print("Space:", ", ".join(f"{use} {_size(size)}" for use, size in space.items()))
-    raise typer.Exit(max((_health(s) for s in shown if s.station in expected), default=DOWN))
+    raise typer.Exit(max((health[name] for name in expected), default=DOWN))
+
+
+def _set_in_page(root: Path) -> tuple[list[str], list[str]]:
+    """The stations that were added there, and all that were paused."""
+    from recorder.settings import added
+
+    try:
+        stored = added.read(root)
+    except RecorderError as error:  # as when the library is another account's
+        options.warn(str(error))
+        return [], []
+    return list(stored.stations), stored.paused
 
 
 def _health(status: StationStatus) -> int:
@@ -72,10 +96,10 @@ def _ago(seconds: float) -> str:
     return f"{seconds:.0f} s" if seconds < 100 else minutes(seconds)
 
 
-def _as_json(status: StationStatus) -> dict[str, Any]:
+def _as_json(status: StationStatus, health: int) -> dict[str, Any]:
     names = ("station", "phase", "state", "source", "level_db", "lag_s", "songs_saved", "warnings")
     age_s = status.audio_age_s
     return {name: getattr(status, name) for name in names} | {
         "last_audio_age_s": None if age_s is None else round(age_s, 1),
-        "health": ("well", "warning", "down")[_health(status)],
+        "health": ("well", "warning", "down")[health],
     }

@@ -8,6 +8,7 @@ from pathlib import Path
 GB = 1_000_000_000
 DEFAULT_FLOOR_GB = 0.5  # room for the longest song and for the system's own needs
 DEFAULT_FLOOR_SHARE = 0.05  # of a small disk, where that would be too much
+LOW_GB, LOW_SHARE = 2.0, 0.1  # a few hours of tape and songs; or of a small disk
 # What the library's folders and files are for. `replaced` is from formats 1 and 2.
 USES = {
     "songs": ("songs", "playlists"),
@@ -31,6 +32,11 @@ def floor_bytes(root: Path, min_free_gb: float | None) -> float:
         return min_free_gb * GB
     total = shutil.disk_usage(_nearest_existing(root)).total
     return min(DEFAULT_FLOOR_GB * GB, DEFAULT_FLOOR_SHARE * total)
+
+
+def low_bytes(root: Path) -> float:
+    """With less than this above the floor, the disk is nearly full."""
+    return min(LOW_GB * GB, LOW_SHARE * shutil.disk_usage(_nearest_existing(root)).total)
 
 
 def used_bytes(root: Path) -> dict[str, int]:

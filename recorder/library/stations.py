@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Literal, Self
 
 from recorder.errors import RecorderError
-from recorder.library.locks import try_lock
+from recorder.library.locks import Lock, try_lock
 from recorder.words import counted
 
 STATIONS = "stations"
@@ -23,6 +23,7 @@ PATIENCE_S = 1.0  # a reader holds the lock for an instant to see whether it is 
 STALE_S = 15.0  # a recorder reports every few seconds; one that stays quiet this long has hung
 WATCHED = "watched"  # an empty file, whose time says when the review page last asked
 WATCHED_S = 10.0
+SUPERVISOR = "up"  # an empty file, which `fmrec up` locks
 
 Phase = Literal["starting", "recording", "waiting", "off hours", "hung", "stopped", "crashed"]
 
@@ -37,13 +38,17 @@ class StationStatus:
     pid: int = 0
     updated_at: float = 0.0
     last_audio_at: float | None = None
-    state: str | None = None  # the provisional "speech", "music" or "transition"
+    state: str | None = None  # provisional: speech, music, transition, noise or silence
     level_db: float | None = None
     peak_db: float | None = None
     lag_s: float = 0.0
     song_s: float | None = None  # how long the music that may become a song has run
-    songs_saved: int = 0  # since this process started
+    songs_saved: int = 0  # since this process started; repeats don't count
     warnings: dict[str, str] = field(default_factory=dict)  # a message for each kind
+    held: bool = False  # whether its process is still there, as found by whoever reads this
+    supervised: bool = False  # whether `fmrec up` started that process
+    input_ended: bool = False  # it stopped because its file or pipe did
+    retry_at: float | None = None  # when `fmrec up` will start it again
     take_id: int | None = None
     take_s: float = 0.0  # how much of that take is on tape
     # The latest frames. They end `recent_end_s` into the take.
@@ -64,24 +69,13 @@ class StationFile:
     """Holds the station for this process until it is closed."""
 
     def __init__(self, root: Path, station: str) -> None:
-        from recorder.library.names import safe_name
-
-        # Two names may be the same once they are made safe.
-        digest = hashlib.sha256(station.encode()).hexdigest()[:8]
-        path = root / STATIONS / f"{safe_name(station, max_bytes=100)}-{digest}.json"
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            self._descriptor = os.open(path, os.O_WRONLY | os.O_CREAT, 0o666)
-        except OSError as error:
-            raise RecorderError(f"Can't write to the library {root}: {error.strerror}.") from None
-        deadline = time.monotonic() + PATIENCE_S
-        while (lock := try_lock(path)) is None:
-            if time.monotonic() > deadline:
-                os.close(self._descriptor)
-                other = _read(path)
-                process = f" (process {other.pid})" if other else ""
-                raise RecorderError(f"{station} is already being recorded into {root}{process}.")
-            time.sleep(0.05)
+        path = status_path(root, station)
+        self._descriptor = _open(path, root)
+        if (lock := _lock_soon(path)) is None:
+            os.close(self._descriptor)
+            other = _read(path)
+            process = f" (process {other.pid})" if other else ""
+            raise RecorderError(f"{station} is already being recorded into {root}{process}.")
         self._lock, self._watched = lock, path.with_name(WATCHED)
 
     def __enter__(self) -> Self:
@@ -106,6 +100,36 @@ class StationFile:
         return False
 
 
+def status_path(root: Path, station: str) -> Path:
+    from recorder.library.names import safe_name
+
+    # Two names may be the same once they are made safe.
+    digest = hashlib.sha256(station.encode()).hexdigest()[:8]
+    return root / STATIONS / f"{safe_name(station, max_bytes=100)}-{digest}.json"
+
+
+def claim_all(root: Path) -> Lock:
+    """For `fmrec up`, of which a library has one at a time."""
+    os.close(_open(path := root / STATIONS / SUPERVISOR, root))
+    if (lock := _lock_soon(path)) is None:
+        raise RecorderError(f"`fmrec up` is already running on {root}.")
+    return lock
+
+
+def is_supervised(root: Path) -> bool:
+    """Whether `fmrec up` is running."""
+    return _is_locked(root / STATIONS / SUPERVISOR)
+
+
+def forget(root: Path, station: str) -> None:
+    """Stop showing a station, unless a process records it. Its songs stay."""
+    path = status_path(root, station)
+    with suppress(OSError):
+        if lock := _lock_soon(path, patience_s=0.1):
+            with lock:
+                path.unlink()
+
+
 def watch(root: Path) -> None:
     """Ask every recorder to keep its status fresh for a while, which costs it more CPU time."""
     with suppress(OSError):
@@ -121,9 +145,37 @@ def read_statuses(root: Path) -> list[StationStatus]:
     return found
 
 
-def _judged(status: StationStatus, path: Path) -> StationStatus:
-    if (lock := try_lock(path, shared=True)) is not None:
+def read_status(root: Path, station: str) -> StationStatus | None:
+    path = status_path(root, station)
+    return _judged(status, path) if os.path.lexists(path) and (status := _read(path)) else None
+
+
+def _open(path: Path, root: Path) -> int:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        return os.open(path, os.O_WRONLY | os.O_CREAT, 0o666)
+    except OSError as error:
+        raise RecorderError(f"Can't write to the library {root}: {error.strerror}.") from None
+
+
+def _lock_soon(path: Path, patience_s: float = PATIENCE_S) -> Lock | None:
+    deadline = time.monotonic() + patience_s
+    while (lock := try_lock(path)) is None and time.monotonic() < deadline:
+        time.sleep(0.05)
+    return lock
+
+
+def _is_locked(path: Path) -> bool:
+    with suppress(OSError):  # it has just been forgotten, or never was
+        if (lock := try_lock(path, shared=True)) is None:
+            return True
         lock.release()
+    return False
+
+
+def _judged(status: StationStatus, path: Path) -> StationStatus:
+    status.held = _is_locked(path)
+    if not status.held:
         phase: Phase = "stopped" if status.phase == "stopped" else "crashed"
     elif time.time() - status.updated_at > STALE_S:
         phase = "hung"

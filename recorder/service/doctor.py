@@ -2,15 +2,13 @@
 
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
 from recorder.capture import health
-from recorder.capture.card import alsa, choice, portaudio
-from recorder.capture.card import source as card
 from recorder.capture.card.source import CardSource, list_inputs
 from recorder.capture.pilot import PilotFilter
 from recorder.capture.source import Block, Gap, Notice, Source, Waiting
@@ -18,29 +16,16 @@ from recorder.classify.model import load_model
 from recorder.errors import RecorderError
 from recorder.library import disk
 from recorder.library.stations import StationStatus, read_statuses
+from recorder.service.advice import advice_for
 from recorder.service.run import source_of
 from recorder.settings.files import find_file
 from recorder.settings.load import load_settings, load_station
+from recorder.settings.roster import Roster
 from recorder.settings.schema import Settings
 
 PATIENCE_S = 20.0  # beyond the listening time, for a source to start
-LOW_DISK_GB = 2.0  # above the floor: a few hours of tape and songs
 # The recorder works round these, though the songs carry them.
 TOLERABLE = (health.HUM, health.DEAD_CHANNEL, health.INVERTED_CHANNEL, health.PILOT)
-_OVERLOADED = "The machine stalled or is overloaded. Stop what competes, or use a faster disk."
-_UNSTEADY = "Check the card's cable, try another USB port, or turn off USB autosuspend."
-# By the words that a card's fault holds; the first that fits.
-CARD_ADVICE = {
-    card.OVERFLOWED: _OVERLOADED,
-    card.BEHIND: _OVERLOADED,
-    choice.OTHER_CARD: "Plug the chosen card in. To record the other, give its port as `source`.",
-    choice.ABSENT: "Plug the card in, and compare `source` with `fmrec devices`.",
-    alsa.BUSY: "Close that program. If it is the desktop's sound server, use user units.",
-    alsa.FORBIDDEN: "Join the group `audio`, and log in again.",
-    alsa.BLOCKED: "The unit needs `DeviceAllow=char-116 rw`. Install it again, and restart it.",
-    portaudio.GONE: _UNSTEADY,
-    portaudio.FROZEN: _UNSTEADY,
-}
 
 
 @dataclass(frozen=True)
@@ -54,13 +39,14 @@ class Finding:
 def examine(
     config: Path | None, library: Path | None, *, listen_s: float, **flags: str | int | None
 ) -> Iterator[Finding]:
-    """Checks the station in `flags`, or else each one in the settings. Writes nothing."""
+    """Checks the station in `flags`, or else each one that is set up. Writes nothing."""
     try:
         common = load_settings(config, library=library, **flags)
-        chosen = flags.get("station") or flags.get("source") or not common.stations
+        chosen = flags.get("station") or flags.get("source")
+        names: Sequence[str | int | None] = [] if chosen else _unpaused(common)
         stations = [
             load_station(config, library=library, **flags | {"station": name})
-            for name in ([flags.get("station")] if chosen else list(common.stations))
+            for name in names or [flags.get("station")]
         ]
     except RecorderError as error:
         yield Finding("settings", "failed", str(error))
@@ -82,6 +68,15 @@ def examine(
             yield from _check_source(settings, listen_s)
 
 
+def _unpaused(common: Settings) -> list[str]:
+    """Or if all are paused, all."""
+    listing = Roster(common).read()
+    if listing.problem:
+        raise RecorderError(listing.problem)
+    stations = listing.stations
+    return [name for name in stations if not stations[name].paused] or list(stations)
+
+
 def _check_disk(settings: Settings) -> Finding:
     root = settings.library
     there = next(path for path in (root, *root.parents) if os.path.lexists(path))
@@ -89,12 +84,12 @@ def _check_disk(settings: Settings) -> Finding:
         advice = "Mend its owner or permissions, or choose another `library`."
         return Finding("disk", "failed", f"{there} is not a folder that can be written to", advice)
     free = disk.free_bytes(root)
-    spare_gb = (free - disk.floor_bytes(root, settings.disk.min_free_gb)) / disk.GB
+    spare = free - disk.floor_bytes(root, settings.disk.min_free_gb)
     message = f"{free / disk.GB:.1f} GB free for {root}"
-    if spare_gb >= LOW_DISK_GB:
+    if spare >= disk.low_bytes(root):
         return Finding("disk", "ok", message)
     advice = "Free some space or set `disk.quota_gb`. Recording waits below `disk.min_free_gb`."
-    return Finding("disk", "warning" if spare_gb > 0 else "failed", message, advice)
+    return Finding("disk", "warning" if spare > 0 else "failed", message, advice)
 
 
 def _check_model(name: str) -> Finding:
@@ -112,7 +107,7 @@ def _check_running(status: StationStatus) -> Iterator[Finding]:
         message = f"{status.source} is held by process {status.pid}, which is recording"
         yield Finding("source", "ok", message)
     elif status.phase == "waiting" and (reason := warnings.pop("source", None)):
-        yield Finding("source", "failed", reason, _advice(reason, journal))
+        yield Finding("source", "failed", reason, advice_for(reason, journal))
     else:
         message = f"the recorder, process {status.pid}, is {status.phase}"
         yield Finding("recorder", "failed", message, journal)
@@ -138,10 +133,6 @@ def _check_source(settings: Settings, listen_s: float) -> Iterator[Finding]:
         yield Finding(check, "failed", str(error))
 
 
-def _advice(reason: str, otherwise: str) -> str:
-    return next((text for words, text in CARD_ADVICE.items() if words in reason), otherwise)
-
-
 def _listen(
     source: Source, listen_s: float, advice: str, notch: PilotFilter | None
 ) -> Iterator[Finding]:
@@ -161,13 +152,17 @@ def _listen(
                 case Notice(message):
                     yield Finding("source", "warning", message)
                 case Gap(reason) | Waiting(reason):
-                    yield Finding("source", "failed", reason, _advice(reason, advice))
+                    yield Finding("source", "failed", reason, advice_for(reason, advice))
                     return
             if heard_s >= listen_s or time.monotonic() > deadline:
                 break
     if not monitor or heard_s < health.LEAST_S:
         yield Finding("signal", "failed", f"{source.name} gave too little sound to judge", advice)
         return
+    yield from judge_signal(monitor, loudest_db)
+
+
+def judge_signal(monitor: health.Monitor, loudest_db: float) -> Iterator[Finding]:
     for problem in monitor.problems:
         message = f"{problem.message} (level {loudest_db:.0f} dB)"
         yield Finding(

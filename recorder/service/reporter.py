@@ -3,12 +3,14 @@
 import logging
 import time
 from collections import deque
+from itertools import islice
 
 import numpy as np
 
-from recorder.capture.health import Monitor
+from recorder.capture.health import SILENT_DB, Monitor
 from recorder.capture.source import Block, Notice, Waiting
 from recorder.dsp.units import FRAME_S
+from recorder.frames import CLASSES, NOISE, SILENCE
 from recorder.library.log import Entry
 from recorder.library.stations import StationFile, StationStatus
 from recorder.library.traces import STEPS
@@ -16,7 +18,9 @@ from recorder.pipeline.schedule import Happening, OffHours
 from recorder.pipeline.stop import Stop
 from recorder.pipeline.take_keeper import OpenTake
 from recorder.pipeline.tracer import step_levels
+from recorder.service.alarm import Alarm
 from recorder.service.notify import Notifier
+from recorder.settings.schema import Settings
 
 logger = logging.getLogger(__name__)
 
@@ -25,21 +29,25 @@ PUBLISH_S, WATCHED_PUBLISH_S = 1.9, 0.4
 RECENT_FRAMES = 360  # three minutes
 CHECK_S = 4.0  # of sound, between judgements of the signal
 SIGHTINGS = 2  # in a row before a warning, so that an odd bar of music raises none
+LULL_FRAMES = 4  # longer than a pause in speech
 LAG_WARNING_S = 10.0  # far above a slow write, and far below what the capture queue holds
 
 
 class Reporter:
     def __init__(
         self,
+        settings: Settings,
         status: StationStatus,
         file: StationFile,
         notifier: Notifier,
+        alarm: Alarm,
         stop: Stop,
         *,
         shown: bool,
     ) -> None:
         self.watched = self._shown = shown
         self._status, self._file, self._notifier, self._stop = status, file, notifier, stop
+        self._settings, self._alarm = settings, alarm
         self._monitor: Monitor | None = None
         self._unchecked_s = 0.0
         self._sightings: dict[str, int] = {}  # checks in a row that found each kind of problem
@@ -94,7 +102,9 @@ class Reporter:
             self._status.phase = "waiting"
 
     def saved(self, song: Entry) -> None:
-        self._status.songs_saved += 1
+        """A repeat adds no song, even if it takes the place of the copy that was kept."""
+        again = (song.plays or 1) > 1 and self._settings.keep == "best"
+        self._status.songs_saved += song.status == "kept" and not again
 
     def stopped(self, error: str | None = None) -> None:
         self._status.phase = "stopped"
@@ -109,6 +119,8 @@ class Reporter:
         status.recent_classes, status.recent_level_db = list(self._classes), list(self._levels)
         self._file.write(status)
         self._notifier.status(" ".join([f"{status.summary()}.", *status.warnings.values()]))
+        self._alarm.watch(self._settings, status.station, status)
+        self._alarm.watch_disk(self._settings)
 
     def _hear(self, block: Block, current: OpenTake) -> None:
         status, listener = self._status, current.listener
@@ -125,7 +137,7 @@ class Reporter:
             status.recent_end_s += len(frames) * FRAME_S
 
         now, heard_at = time.time(), block.captured_at + block.duration_s + block.delay_s
-        status.phase, status.state = "recording", listener.analyser.state
+        status.phase = "recording"
         status.last_audio_at, status.lag_s = min(heard_at, now), round(max(now - heard_at, 0.0), 1)
         status.take_s = current.tape.samples / block.rate
         song_start_s = listener.analyser.song_start_s
@@ -135,6 +147,16 @@ class Reporter:
         self.warn("lag", f"Analysis is {status.lag_s:.0f} s behind the sound." if late else None)
 
         self._check_signal(self._monitor, block)
+        status.state = self._state(listener.analyser.state)
+
+    def _state(self, state: str) -> str:
+        """To the cutter, silence and noise are mere transitions."""
+        levels = list(islice(reversed(self._levels), LULL_FRAMES * STEPS))
+        if max(levels, default=self._status.level_db or 0.0) < SILENT_DB:
+            return CLASSES[SILENCE]
+        if state == "transition" and self._classes and self._classes[-1] in (NOISE, SILENCE):
+            return CLASSES[self._classes[-1]]
+        return state
 
     def _check_signal(self, monitor: Monitor, block: Block) -> None:
         monitor.push(block.samples)

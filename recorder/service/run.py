@@ -1,13 +1,14 @@
 """One station's recorder, from taking its lock to its last status."""
 
 import logging
+from collections.abc import Generator
 from contextlib import suppress
 from pathlib import Path
 
 from recorder.capture.card.choice import CardMemory
 from recorder.capture.choose import open_source
 from recorder.capture.file import FileSource
-from recorder.capture.source import Source
+from recorder.capture.source import Event, Source
 from recorder.capture.titles import CommandTitles, Titled
 from recorder.classify.model import load_model
 from recorder.errors import RecorderError
@@ -19,6 +20,7 @@ from recorder.pipeline.schedule import Scheduled
 from recorder.pipeline.session import Session
 from recorder.pipeline.stop import Stop
 from recorder.pipeline.worker import Cancelled
+from recorder.service.alarm import Alarm
 from recorder.service.notify import Notifier
 from recorder.service.reporter import Reporter
 from recorder.settings.schema import Settings
@@ -44,7 +46,7 @@ def run_station(
     def opener() -> Source:
         opened = source or source_of(settings)
         # A file is read faster than it plays, so titles from elsewhere would fall anywhere in it.
-        return opened if isinstance(opened, FileSource) else _titled(opened, settings)
+        return opened if isinstance(opened, FileSource) else titled(opened, settings)
 
     is_file = isinstance(first := opener(), FileSource)
     feed = Scheduled(opener, () if is_file else settings.hours)
@@ -53,9 +55,9 @@ def run_station(
     make_room_for_log(settings.library)
     with Library(settings.library):  # a newer version's library is refused before it is touched
         station_file = StationFile(settings.library, status.station)
-    with station_file:
+    with station_file, Alarm(settings.library, stop) as alarm:
         notifier = Notifier()
-        reporter = Reporter(status, station_file, notifier, stop, shown=shown)
+        reporter = Reporter(settings, status, station_file, notifier, alarm, stop, shown=shown)
         reporter.publish()
         stop.last_acts.append(reporter.stopped)
         try:
@@ -70,11 +72,28 @@ def run_station(
         except RecorderError as error:
             reporter.stopped(str(error))
             raise
+        status.input_ended = source is None and not stop.requested
         reporter.stopped()
         logger.info("%s", status.summary())
 
 
-def _titled(source: Source, settings: Settings) -> Source:
+def finish_tape(settings: Settings, stop: Stop, status: StationStatus) -> None:
+    """Save what an interruption left on tape, for a station that is not to record any more."""
+    untitled = settings.model_copy(update={"titles_from": None, "title_command": None})
+    run_station(untitled, stop, status, source=_Nothing())
+
+
+class _Nothing:
+    name, live = "", False
+
+    def events(self) -> Generator[Event, None, None]:
+        yield from ()
+
+    def stop(self) -> None:
+        pass
+
+
+def titled(source: Source, settings: Settings) -> Source:
     if settings.titles_from:
         from recorder.capture.stream.titles import StreamTitles
 
