@@ -6,6 +6,7 @@ import subprocess
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import IO, Any
 
 
@@ -28,6 +29,16 @@ def signal_program(process: subprocess.Popen[bytes] | None, number: int) -> None
     if process:
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(process.pid, number)
+
+
+def children_of(pid: int) -> list[int]:
+    """Those that `start_program` started each lead a group. Without /proc there seem to be none."""
+    found: list[int] = []
+    with suppress(OSError):  # it has just ended
+        for children in Path(f"/proc/{pid}/task").glob("*/children"):
+            with suppress(OSError):
+                found += map(int, children.read_text().split())
+    return found
 
 
 def run_program(

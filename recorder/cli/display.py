@@ -4,7 +4,7 @@ import logging
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 
 from rich.console import Console, Group, RenderableType
 from rich.live import Live
@@ -28,7 +28,7 @@ def showing(status: StationStatus) -> Iterator[bool]:
     """Show the package's log lines, and on a terminal `status`. Gives whether that is shown."""
     console = Console(stderr=True)
     if not (console.is_interactive and sys.stderr.isatty()):
-        with _logging_to(_plain_handler()):
+        with logging_lines():
             yield False
         return
     live = Live(
@@ -111,11 +111,13 @@ class _AbovePanel(logging.Handler):
             self._console.print(Text(self.format(record), style), soft_wrap=True)
 
 
-def _plain_handler() -> logging.Handler:
+def logging_lines(prefix: str = "") -> AbstractContextManager[None]:
+    """Show the package's log lines plainly, each message after `prefix`."""
     handler = logging.StreamHandler()
-    layout = "<%(priority)d>%(message)s" if _in_journal() else "%(asctime)s %(flag)s%(message)s"
+    head = "<%(priority)d>" if _in_journal() else "%(asctime)s %(flag)s"
+    layout = f"{head}{printable(prefix).replace('%', '%%')}%(message)s"
     handler.setFormatter(_Lines(layout, "%Y-%m-%d %H:%M:%S"))
-    return handler
+    return _logging_to(handler)
 
 
 def _in_journal() -> bool:

@@ -13,7 +13,7 @@ from recorder.errors import RecorderError
 
 # Each is a module of this package, with a function of that name or a group called `app`.
 COMMANDS = (
-    *("demo", "run", "split", "log", "serve", "find", "export", "tape", "status", "config"),
+    *("demo", "up", "run", "split", "log", "serve", "find", "export", "tape", "status", "config"),
     *(
         "devices",
         "doctor",

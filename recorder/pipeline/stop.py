@@ -10,7 +10,8 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
+
+from recorder.programs import children_of
 
 logger = logging.getLogger(__name__)
 
@@ -103,10 +104,9 @@ def _enforce(stop: Stop, heard: int) -> None:
 
 
 def _act_last(stop: Stop) -> None:
-    for children in Path("/proc/self/task").glob("*/children"):  # a tuner's program, or a hook
+    for child in children_of(os.getpid()):  # a tuner's program, or a hook
         with suppress(OSError):
-            for child in children.read_text().split():
-                os.killpg(int(child), signal.SIGKILL)  # each leads a group of its own
+            os.killpg(child, signal.SIGKILL)
     for act in stop.last_acts:
         with suppress(Exception):
             act()

@@ -1,0 +1,104 @@
+"""A station's process, as `fmrec up` starts, watches and ends it.
+
+It is given its settings as one line on standard input, and stops when that pipe closes. So it
+can't outlive its parent, however that dies. What it writes to standard output is why it failed.
+"""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+
+from recorder.library.stations import StationStatus
+from recorder.programs import children_of, signal_program
+from recorder.settings.schema import Settings
+
+# As in the units of single stations.
+START_S, WATCHDOG_S, STOP_S = 120.0, 60.0, 10.0
+LONGEST_TURN_S = 2.0  # a longer wait between looks was a stall of the whole machine
+MAX_COMPLAINT = 2000  # bytes
+PARENTS_OWN = ("NOTIFY_SOCKET", "WATCHDOG_USEC", "WATCHDOG_PID", "FMREC_TOKEN")
+
+
+class Child:
+    """With `only_finish` it records nothing, and only finishes what is on tape."""
+
+    def __init__(self, program: Sequence[str], settings: Settings, *, only_finish: bool) -> None:
+        self.only_finish = only_finish
+        self.started = self._looked = time.monotonic()
+        self._process = subprocess.Popen(
+            [*program, f"--station={settings.station}"],  # for `ps` to show
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            bufsize=0,
+            env={name: value for name, value in os.environ.items() if name not in PARENTS_OWN},
+            start_new_session=True,  # Ctrl-C is for the parent
+        )
+        self._patience_s, self._reported_at = START_S, 0.0
+        self._hung = self.stopping = False
+        self._programs: list[int] = []
+        values = settings.model_dump(mode="json") | {"file": settings.file and str(settings.file)}
+        assert self._process.stdin
+        with suppress(BrokenPipeError):  # its exit status will say why
+            self._process.stdin.write(json.dumps([values, only_finish]).encode() + b"\n")
+
+    def running(self, status: StationStatus | None) -> bool:
+        """Call this every moment. It kills a process that has hung, or that won't stop."""
+        programs = children_of(self._process.pid)
+        if self._process.poll() is not None:
+            return False
+        self._programs = programs
+        now = time.monotonic()
+        self._patience_s -= min(now - self._looked, LONGEST_TURN_S)
+        self._looked = now
+        if status and status.pid == self._process.pid and not self.stopping:
+            if status.updated_at != self._reported_at and "worker" not in status.warnings:
+                self._patience_s = WATCHDOG_S
+            self._reported_at = status.updated_at
+        if self._patience_s < 0:
+            self._hung = True
+            signal_program(self._process, signal.SIGKILL)
+        return True
+
+    def stop(self) -> None:
+        if not self.stopping:
+            self.stopping, self._patience_s = True, STOP_S
+            self._process.terminate()
+
+    def close(self) -> str | None:
+        """For one that has ended: end the programs that it left, and say why it failed."""
+        process = self._process
+        assert process.stdin
+        assert process.stdout
+        for group in self._programs if process.returncode else ():
+            with suppress(OSError):
+                os.killpg(group, signal.SIGKILL)  # or a tuner's program would keep its stick
+        os.set_blocking(process.stdout.fileno(), False)
+        with process.stdin, process.stdout:
+            complaint = (process.stdout.read(MAX_COMPLAINT) or b"").decode(errors="replace")
+        if self._hung:
+            return "The recorder hung, and was ended."
+        if process.returncode < 0:
+            return f"The recorder was ended by signal {-process.returncode}."
+        if process.returncode:
+            return complaint.strip() or f"The recorder failed with status {process.returncode}."
+        return None
+
+
+def hear_parent() -> tuple[Settings, bool]:
+    """The child's side: its settings, and `only_finish`."""
+    if not (line := sys.stdin.buffer.readline()).endswith(b"\n"):
+        sys.exit()
+    values, only_finish = json.loads(line)
+    threading.Thread(target=_stop_with_parent, name="parent", daemon=True).start()
+    return Settings.model_validate(values), only_finish
+
+
+def _stop_with_parent() -> None:
+    os.read(0, 1)
+    os.kill(os.getpid(), signal.SIGTERM)
