@@ -166,6 +166,16 @@ def add_title(library: Library, take: Take, sample: int, text: str) -> None:
     library.db.execute("REPLACE INTO titles VALUES (?, ?, ?)", (take.id, sample, text))
 
 
+def last_titles(library: Library, station: str, count: int) -> list[str]:
+    """A station's latest texts, each once, the newest first."""
+    rows = library.db.execute(
+        "SELECT text FROM titles JOIN takes ON id = take_id WHERE station = ? AND text != '' "
+        "ORDER BY take_id DESC, sample DESC LIMIT ?",
+        (station, 20 * count),  # a slogan may come between any two
+    )
+    return list(dict.fromkeys(text for (text,) in rows))[:count]
+
+
 def titles(library: Library, take: Take, start: int, end: int) -> list[tuple[int, str]]:
     """The sample at which each text came up: the one that was up at `start`, and those to `end`."""
     rows = library.db.execute(

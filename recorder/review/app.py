@@ -8,7 +8,7 @@ from typing import Any
 
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import FileResponse, JSONResponse
+from fastapi.responses import FileResponse, JSONResponse, Response
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp
@@ -16,9 +16,12 @@ from starlette.types import ASGIApp
 from recorder.errors import RecorderError
 from recorder.library.library import explain
 from recorder.library.log import NoSuchEntryError
-from recorder.review import browse, change, listen
+from recorder.review import browse, change, health, listen, sources, stations
 from recorder.review.answers import Failure
 from recorder.review.guard import PAGE, Guard
+from recorder.service.preview import Previews
+from recorder.settings.passwords import masked
+from recorder.settings.roster import Roster
 from recorder.settings.schema import Settings
 from recorder.tape.reels import SoundGoneError
 
@@ -40,8 +43,10 @@ def create_app(settings: Settings, token: str | None = None) -> ASGIApp:
         redoc_url=None,
     )
     app.state.settings = settings
-    for routes in (browse, listen, change):
+    app.state.roster, app.state.previews = Roster(settings), Previews()
+    for routes in (browse, listen, change, stations, sources, health):
         app.include_router(routes.router, prefix="/api", responses=FAILURES)
+    app.get("/metrics", response_class=Response)(health.metrics)
     app.mount("/page", StaticFiles(directory=PAGE))
     app.get("/", include_in_schema=False)(lambda: FileResponse(PAGE / "index.html"))
     for kind in (RecorderError, RequestValidationError, HTTPException, OSError, sqlite3.Error):
@@ -60,9 +65,19 @@ def _answer(_: Request, error: Exception) -> JSONResponse:
         case HTTPException():
             return JSONResponse({"error": error.detail}, error.status_code, error.headers)
         case RequestValidationError():
-            first = error.errors()[0]
-            status, message = 422, f"{'.'.join(map(str, first['loc']))}: {first['msg']}."
+            return _refused(error)
         case _:
             status, message = 507, f"The library's disk failed: {explain(error)}."
             logger.error("%s", message)
     return JSONResponse({"error": message}, status)
+
+
+def _refused(error: RequestValidationError) -> JSONResponse:
+    """`fields` has a sentence for each, for a form to show. None quotes a password."""
+    fields: dict[str, str] = {}
+    for each in (each for each in error.errors() if each["loc"][0] == "body"):
+        reason = masked(each["msg"].removeprefix("Value error, "))
+        fields.setdefault(str(each["loc"][:2][-1]), f"{reason[:1].upper()}{reason[1:]}.")
+    first = error.errors()[0]
+    message = masked(f"{'.'.join(map(str, first['loc']))}: {first['msg']}.")
+    return JSONResponse({"error": message} | ({"fields": fields} if fields else {}), 422)

@@ -85,7 +85,7 @@ def test_bad_requests_get_a_plain_error(api, take):
 
 
 def test_every_route_is_documented(api, pytestconfig):
-    manual = (pytestconfig.rootpath / "docs/review.md").read_text()
+    manual = "".join(page.read_text() for page in pytestconfig.rootpath.glob("docs/*.md"))
     for path, methods in api.get("openapi.json").json()["paths"].items():
         for method in methods:
             assert f"`{method.upper()} {path}`" in manual

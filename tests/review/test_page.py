@@ -159,7 +159,8 @@ def test_titles_are_text_and_every_view_fits_a_phone(page, library, take):
 
 def test_the_live_view_follows_a_recorder(page, studio):
     page.goto("")
-    expect(page.get_by_text("fmrec run --source NAME")).to_be_visible()
+    expect(page.get_by_role("heading", name="Add a station")).to_be_visible()
+    page.get_by_role("link", name="Live").click()
     station = page.get_by_role("region", name="radio")
     on_air = station.locator("dd").first
     with studio.running() as recorder:

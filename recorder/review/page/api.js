@@ -16,13 +16,13 @@ async function request(address, options) {
   try {
     response = await fetch(address, options);
   } catch {
-    throw new Error("Can’t reach fmrec serve.");
+    throw new Error("Can’t reach fmrec.");
   }
   if (response.status === 401) location.reload(); // to the form that asks for the token
   const body = await response.json().catch(() => null);
   if (response.ok && body) return body;
   const error = new Error(body?.error ?? `The server answered ${response.status}.`);
-  throw Object.assign(error, { missing: response.status === 404 });
+  throw Object.assign(error, { missing: response.status === 404, fields: body?.fields });
 }
 
 export const get = (path, params) => request(api(path, params));

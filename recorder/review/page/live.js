@@ -1,36 +1,29 @@
 // Live: what each station is hearing now.
 
-import { get, latest } from "./api.js";
+import { api, get, latest, post } from "./api.js";
 import { CLASSES, bar, canvas, caption, clamp, loudness, runs, topLevel } from "./canvas.js";
-import { badge, button, fill, h, link, warning } from "./dom.js";
+import { diskPanel } from "./disk.js";
+import { badge, button, fill, h, link } from "./dom.js";
+import { notify } from "./notices.js";
 import { badges, classLegend, confidence, firstSteps, swatch } from "./parts.js";
-import { playButton } from "./player.js";
+import { hearing, liveDelay, playButton, playLive, stopLive } from "./player.js";
 import { startReview } from "./queue.js";
-import { phaseOf, poll, troubles } from "./stations.js";
-import {
-  CLASS_NAMES,
-  bylineOf,
-  counted,
-  minutes,
-  percent,
-  startOf,
-  titleOf,
-  when,
-} from "./words.js";
+import { removeStation } from "./station.js";
+import { levelMeter, phaseOf, poll, routeOf, showNotes } from "./stations.js";
+import { CLASS_NAMES, bylineOf, counted, minutes, startOf, titleOf, when } from "./words.js";
 
 const FRAME_S = 0.5;
 const STEP_S = 0.1;
 const PX_PER_S = 12;
 const BAR_STEPS = 3;
-const STATES = { speech: "Talk", music: "Music", transition: "Changing" };
-const HOT_DB = -1;
+const STATES = { ...CLASS_NAMES, transition: "Changing" };
 
 export function live(page, signal) {
   const cards = new Map();
-  const stations = h(".stack");
-  const recent = h("section");
+  const [problem, stations, recent] = [h(".stack", { role: "alert" }), h(".stack"), h("section")];
+  let opening = !location.hash;
 
-  const refresh = latest(
+  const showRecent = latest(
     () => Promise.all([get("library"), get("songs", { limit: 5 })]),
     ([library, { songs }]) =>
       fill(
@@ -39,21 +32,33 @@ export function live(page, signal) {
       ),
   );
 
-  addEventListener(
-    "stations",
-    ({ detail }) => {
-      for (const status of detail ?? []) {
-        if (!cards.has(status.station)) {
-          cards.set(status.station, stationCard(status.station));
-          stations.append(cards.get(status.station).element);
-          stations.hidden = false;
-          refresh();
-        }
-        cards.get(status.station).show(status);
-      }
-    },
-    { signal },
-  );
+  async function refresh() {
+    const all = await poll();
+    // Someone who only reviews recordings, with `fmrec serve`, wants their songs instead.
+    if (opening && all?.stations.length === 0 && (all.supervised || !(await get("library")).songs))
+      return location.replace("#/station");
+    opening = false;
+    if (all) show(all);
+    await showRecent();
+  }
+
+  function show(all) {
+    const names = all.stations.map((status) => status.station);
+    if (names.join("\n") !== [...cards.keys()].join("\n")) {
+      const kept = names.map((name) => [name, cards.get(name) ?? stationCard(name)]);
+      cards.clear();
+      for (const [name, card] of kept) cards.set(name, card);
+      fill(
+        stations,
+        kept.map(([, card]) => card.element),
+      );
+      showRecent();
+    }
+    stations.hidden = !cards.size;
+    for (const status of all.stations) cards.get(status.station).show(status, all);
+    const advice = "The stations stay as they were until that is mended.";
+    showNotes(problem, all.problem ? [{ grade: "failure", reason: all.problem, advice }] : []);
+  }
 
   const calm = matchMedia("(prefers-reduced-motion: reduce)");
   (function animate() {
@@ -62,9 +67,10 @@ export function live(page, signal) {
     setTimeout(() => requestAnimationFrame(animate), 40);
   })();
 
-  stations.hidden = true;
-  fill(page, h(".stack", stations, recent));
-  poll();
+  addEventListener("stations", ({ detail }) => detail && show(detail), { signal });
+  addEventListener("played", poll, { signal });
+  const head = h(".row", h("h1.grow", "Live"), link("", "radio", "Add a station", "#/station"));
+  fill(page, h(".stack", head, problem, stations, recent, diskPanel(signal)));
   return { title: "Live", refresh, follows: true };
 }
 
@@ -109,31 +115,29 @@ function stationCard(name) {
     `The last minutes of ${name}, coloured by class`,
     (...tools) => status && drawAir(status, shown_s, ...tools),
   );
-  const [phase, source, readings] = [h("span"), h("span.grow.clip.soft.small"), h("dl.readings")];
-  const warnings = h(".stack", { role: "alert" });
+  const [phase, source, readings] = [h("span"), h("span.about.clip.soft.small"), h("dl.readings")];
+  const [notes, controls] = [h(".stack", { role: "alert" }), h(".row")];
   const legend = classLegend();
-  const head = h(".row", h("h2", name), phase, source);
   const element = h(
     "section.card.padded.stack.station",
     { "aria-label": name },
-    head,
-    warnings,
+    h(".row", h("h2", name), phase, source, controls),
+    notes,
     wave,
     legend,
     readings,
   );
 
-  function show(latestStatus) {
+  function show(latestStatus, all) {
     status = latestStatus;
-    const [tone, text] = phaseOf(status);
-    fill(phase, badge(tone, text));
-    source.textContent = status.source;
-    const found = troubles(status).map((trouble) => warning(...trouble));
-    if (found.map((each) => each.textContent).join("") !== warnings.textContent)
-      fill(warnings, found);
-    warnings.hidden = !found.length;
+    fill(phase, badge(...phaseOf(status)));
+    source.textContent = source.title = describe(status, all.settings_file);
+    showNotes(notes, status.notes);
     readings.hidden = wave.hidden = legend.hidden = status.phase !== "recording";
     fill(readings, readingsOf(status));
+    // A button that is replaced between press and release gets no click.
+    const buttons = controlsOf(status);
+    if (h("p", buttons).textContent !== controls.textContent) fill(controls, buttons);
   }
 
   function scroll(jump) {
@@ -150,11 +154,41 @@ function stationCard(name) {
   return { element, show, scroll };
 }
 
+function describe({ setup, source }, file) {
+  if (!setup) return source;
+  const hours = setup.hours.join("; ");
+  return [setup.origin === "file" && `Set in ${file}`, setup.source, hours]
+    .filter(Boolean)
+    .join(" · ");
+}
+
+function controlsOf({ station: name, setup, phase, held, keeping }) {
+  const route = routeOf(name);
+  const listen = () => playLive(route, name, api(`${route}/listen`));
+  const set = (verb) => () => post(`${route}/${verb}`).then(poll);
+  async function keep() {
+    await post(`${route}/keep`, { behind_s: liveDelay(route) });
+    notify("It will be saved from its start, and starred, once it has ended");
+    poll();
+  }
+  const [sound, state] = [{ "data-focus": "listen" }, { "data-focus": "pause" }];
+  return [
+    hearing(route)
+      ? button("", "pause", "Stop listening", () => stopLive(route), sound)
+      : phase === "recording" && button("", "play", "Listen", listen, sound),
+    keeping && badge("good", "Keeping", "star"),
+    phase === "recording" && button("", "star", "Keep this", keep),
+    setup &&
+      (setup.paused
+        ? button(".primary", null, "Resume", set("resume"), state)
+        : button("", null, "Pause", set("pause"), state)),
+    setup?.origin === "page" &&
+      link("", "pencil", "Change", `#/station?${new URLSearchParams({ name })}`),
+    !setup && !held && button("", "trash", "Remove", () => removeStation(name)),
+  ];
+}
+
 function readingsOf(status) {
-  const share = (level_db) => percent(clamp(1 + (level_db ?? -60) / 60, 0, 1));
-  const style = { "--level": share(status.level_db), "--peak": share(status.peak_db) };
-  const level =
-    status.level_db == null ? "–" : `${Math.round(status.level_db)} dB`.replace("-", "−");
   const readings = {
     "On the air": [
       status.state in CLASS_NAMES && swatch(status.state),
@@ -162,10 +196,7 @@ function readingsOf(status) {
     ],
     "Song so far": status.song_s == null ? "–" : minutes(status.song_s),
     "Saved this run": String(status.songs_saved),
-    Level: [
-      h(status.peak_db != null && status.peak_db > HOT_DB ? "i.meter.hot" : "i.meter", { style }),
-      level,
-    ],
+    Level: levelMeter(status),
   };
   return Object.entries(readings).map(([term, value]) => h("div", h("dt", term), h("dd", value)));
 }

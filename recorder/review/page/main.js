@@ -12,9 +12,10 @@ import { empty } from "./parts.js";
 import { skip, toggle } from "./player.js";
 import { song } from "./song.js";
 import { songs } from "./songs.js";
-import { poll, troubles } from "./stations.js";
+import { station } from "./station.js";
+import { poll, troubled } from "./stations.js";
 
-const VIEWS = new Map(Object.entries({ live, day, songs, song }));
+const VIEWS = new Map(Object.entries({ live, day, songs, song, station }));
 const FOLLOW_MS = 5000; // between looks for what the recorder has added to the log
 const byId = (id) => document.getElementById(id);
 let [view, leaving, shown, logged] = [];
@@ -73,16 +74,14 @@ async function count() {
   return logged !== (logged = JSON.stringify(library));
 }
 
-function showStations({ detail: statuses }) {
+function showStations({ detail }) {
+  const statuses = detail?.stations;
   byId("offline").hidden = Boolean(statuses);
-  const troubled = statuses?.some(
-    (status) => status.phase !== "stopped" && troubles(status).length,
-  );
   const recording = statuses?.some((status) => status.phase === "recording");
   byId("on-air").hidden = !statuses?.length;
   fill(
     byId("on-air"),
-    troubled
+    statuses?.some(troubled)
       ? badge("bad", "Problem", "alert")
       : recording
         ? badge("good", "● Recording")

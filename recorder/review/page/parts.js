@@ -51,8 +51,7 @@ export const empty = (iconName, title, ...rest) =>
 
 export function firstSteps(library) {
   const steps = {
-    "fmrec devices": "Find the input that your radio is plugged into",
-    "fmrec run --source NAME": "Record from it, or from a stream’s address",
+    "fmrec up": "Record the stations that you add under Live",
     "fmrec split FILE": "Cut the songs out of a recording",
     "fmrec demo --serve": "See this page with a broadcast playing",
   };

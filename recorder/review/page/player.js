@@ -6,6 +6,7 @@ import { complain } from "./notices.js";
 import { bylineOf, minutes, titleOf } from "./words.js";
 
 export const EDGE_S = 4; // enough to judge an edge by
+const LIVE_LEAD_S = 4; // the server starts a listener this far back
 
 const audio = h("audio");
 const bar = document.getElementById("player");
@@ -42,7 +43,20 @@ function start(entry, part, address, origin, { from = 0, until = Infinity } = {}
   audio.play().catch(() => {}); // a failure arrives as an error event
   fill(what, h("b.clip", titleOf(entry)), h("span.clip.soft.small", part ?? bylineOf(entry)));
   bar.hidden = false;
+  seeker.hidden = length.hidden = Boolean(entry.address);
 }
+
+/** Sound as it comes, which has no length and no position. `key` names it to the next three. */
+export const playLive = (key, title, address) =>
+  start({ id: key, title, address, since: performance.now() }, "Live", address, NaN);
+
+export const hearing = (key) => playing({ id: key });
+
+export const stopLive = (key) => stopIfAmong([key]);
+
+/** How many seconds behind the air the listener is. */
+export const liveDelay = (key) =>
+  hearing(key) ? LIVE_LEAD_S + (performance.now() - now.entry.since) / 1000 - audio.currentTime : 0;
 
 /** The song's file, or else the stretch from the tape. `from` and `until` count from its start. */
 export function playEntry(entry, span, part) {
@@ -95,11 +109,12 @@ export const position = (takeId) =>
   now?.entry.take_id === takeId ? now.origin + audio.currentTime : NaN;
 
 export function toggle() {
-  if (now) audio.paused ? audio.play().catch(() => {}) : audio.pause();
+  if (now?.entry.address && audio.paused) playLive(now.entry.id, now.entry.title, now.entry.address);
+  else if (now) audio.paused ? audio.play().catch(() => {}) : audio.pause();
 }
 
 export function skip(seconds) {
-  if (now) audio.currentTime += seconds;
+  if (now && !now.entry.address) audio.currentTime += seconds;
 }
 
 export function stop() {
@@ -132,6 +147,7 @@ function showState() {
     fill(each, icon(label.toLowerCase()), !each.matches(".bare") && label);
     Object.assign(each, { ariaLabel: label, title: `${label} (Space)` });
   }
+  dispatchEvent(new Event("played"));
 }
 
 function showTime() {
@@ -151,6 +167,7 @@ async function explainFailure() {
   const address = audio.src;
   stop();
   const response = await fetch(address, { headers: { range: "bytes=0-0" } }).catch(() => null);
+  if (response?.ok) response.body.cancel(); // it may have no end
   const body = await response?.json().catch(() => null);
   complain(body?.error ?? "That could not be played.");
 }

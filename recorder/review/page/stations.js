@@ -1,10 +1,13 @@
 // Keeps asking what the recorders are doing, and says it in plain words.
 
 import { get } from "./api.js";
-import { spell } from "./words.js";
+import { clamp } from "./canvas.js";
+import { fill, h, icon } from "./dom.js";
+import { percent } from "./words.js";
 
 const POLL_MS = { live: 500, elsewhere: 3000 };
-const QUIET_S = 5; // a source gives sound twice a second
+const HOT_DB = -1;
+const FLOOR_DB = -60;
 const PHASES = {
   recording: ["good", "Recording"],
   starting: ["info", "Starting"],
@@ -14,38 +17,60 @@ const PHASES = {
   hung: ["bad", "Not responding"],
   crashed: ["bad", "Stopped unexpectedly"],
 };
+const TONES = { ok: "good", warning: "warn", failure: "bad", failed: "bad", info: "info" };
 
-export const phaseOf = (status) => PHASES[status.phase] ?? ["", status.phase];
+export const routeOf = (name) => `stations/${encodeURIComponent(name)}`;
 
-/** `[tone, text]` for each thing that is wrong. */
-export function troubles(status) {
-  const age =
-    status.audio_age_s == null ? "" : ` The last sound was ${spell(status.audio_age_s)} ago.`;
-  if (status.phase === "stopped")
-    return [["warn", `Not recording.${age} Start it with fmrec run.`]];
-  if (status.phase === "crashed")
-    return [
-      [
-        "bad",
-        `The recorder ended without warning.${age} Start it again, and it will finish what is on tape.`,
-      ],
-    ];
-  const found = Object.values(status.warnings).map((text) => ["bad", text]);
-  if (status.phase === "hung") found.unshift(["bad", `The recorder has stopped reporting.${age}`]);
-  if (status.phase === "recording" && status.audio_age_s > QUIET_S && !found.length)
-    found.push(["bad", `No signal.${age}`]);
-  return found;
+/** `[tone, text]` for a station's badge. */
+export function phaseOf(status) {
+  if (status.setup?.paused && !status.held) return ["", "Paused"];
+  const wait_s = Math.ceil(status.retry_at - Date.now() / 1000);
+  if (!status.held && wait_s > 0) return ["bad", `Trying again in ${wait_s} s`];
+  return PHASES[status.phase] ?? ["", status.phase];
+}
+
+/** One that is neither set up nor running is shown, but is no cause for alarm. */
+export const troubled = (status) =>
+  Boolean(status.setup || status.phase !== "stopped") &&
+  status.notes.some((note) => note.grade === "failure" || (status.held && note.grade !== "info"));
+
+/** The server marks commands and settings with backticks. */
+const withCode = (text) => text.split("`").map((part, n) => (n % 2 ? h("code", part) : part));
+
+/** Shows `{grade, reason, advice}` for each. It is left alone if they are the same as before. */
+export function showNotes(element, notes) {
+  element.hidden = !notes.length;
+  if (element.dataset.notes === (element.dataset.notes = JSON.stringify(notes))) return;
+  const note = ({ grade, reason, advice }) =>
+    h(
+      `p.warning.${TONES[grade]}`,
+      icon({ ok: "check", info: "radio" }[grade] ?? "alert"),
+      h("span", h("b", withCode(reason)), " ", withCode(advice ?? "")),
+    );
+  fill(element, notes.map(note));
+}
+
+export function levelMeter({ level_db, peak_db }) {
+  const share = (db) => percent(clamp(1 - (db ?? FLOOR_DB) / FLOOR_DB, 0, 1));
+  const style = { "--level": share(level_db), "--peak": share(peak_db) };
+  return [
+    h(peak_db != null && peak_db > HOT_DB ? "i.meter.hot" : "i.meter", { style }),
+    h("span.level", level_db == null ? "–" : `${Math.round(level_db)} dB`.replace("-", "−")),
+  ];
 }
 
 let timer;
+let asked = 0;
 
-/** Sends a "stations" event with each answer, or with null if there was none. */
+/** Sends a "stations" event with each answer, or with null if there was none. Returns the same. */
 export async function poll() {
-  if (!document.hidden)
-    dispatchEvent(new CustomEvent("stations", { detail: await get("live").catch(() => null) }));
+  const [watch, mine] = [document.body.dataset.view === "live", ++asked];
+  const detail = await get("stations", { watch }).catch(() => null);
+  if (mine !== asked) return detail; // it may be from before a change
+  dispatchEvent(new CustomEvent("stations", { detail }));
   clearTimeout(timer);
-  timer = setTimeout(
-    poll,
-    document.body.dataset.view === "live" ? POLL_MS.live : POLL_MS.elsewhere,
-  );
+  timer = setTimeout(() => document.hidden || poll(), watch ? POLL_MS.live : POLL_MS.elsewhere);
+  return detail;
 }
+
+document.addEventListener("visibilitychange", () => document.hidden || poll());

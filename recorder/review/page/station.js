@@ -1,0 +1,181 @@
+// The form that adds a station, or changes one that was added here.
+
+import { get, latest, post, remove } from "./api.js";
+import { ask, button, fill, h, link } from "./dom.js";
+import { field } from "./fields.js";
+import { complain, notify } from "./notices.js";
+import { previewPanel } from "./preview.js";
+import { sourcePicker } from "./source.js";
+import { routeOf, showNotes } from "./stations.js";
+
+const TYPING_MS = 300;
+const NOT_UP = {
+  grade: "warning",
+  reason: "Nothing is recording the stations.",
+  advice: "Start `fmrec up` in place of `fmrec serve`.",
+};
+
+export function station(page, signal, { name }) {
+  async function refresh() {
+    if (page.hasChildNodes()) return; // what has been typed stays
+    const all = await get("stations");
+    const setup = all.stations.find((each) => each.station === name)?.setup;
+    if (name && setup?.origin !== "page")
+      throw new Error(`No station called ${name} was added in this page.`);
+    const notes = h(".stack");
+    showNotes(notes, all.supervised ? [] : [NOT_UP]);
+    const title = h("h1", name ? `Change ${name}` : "Add a station");
+    fill(page, h(".stack.setup", title, notes, form(signal, name, setup, all.stations.length > 0)));
+  }
+  return { title: name ?? "Add a station", tab: "live", refresh };
+}
+
+/** `name` and `setup` are those of the station to change. */
+function form(signal, name, setup, mayCancel) {
+  const fields = {
+    source: sourcePicker(setup?.source ?? "", tryOut),
+    name: field("name", "Name", name ? "Songs that are saved keep the old name." : "", {
+      value: name,
+    }),
+    hours: field("hours", "Hours", "Such as Mon-Fri 06:00-09:00; Sat 22:00-02:00", {
+      value: setup?.hours.join("; "),
+      placeholder: "Always",
+    }),
+    titles_from: field(
+      "titles_from",
+      "Titles from",
+      "For a tuner: the address of the same station’s stream, whose titles then name the songs.",
+      { value: setup?.titles_from, inputmode: "url", onchange: () => tryOut({ aloud: false }) },
+    ),
+    title_pattern: field(
+      "title_pattern",
+      "Title pattern",
+      "How the station writes a name, such as {title} / {artist}",
+      { value: setup?.title_pattern, placeholder: "The usual shapes" },
+    ),
+  };
+  const texts = textsTable(fields);
+  const preview = previewPanel(signal, texts.show);
+  const again = h("input", { type: "checkbox" });
+  const more = h(
+    "details",
+    { open: Boolean(name) },
+    h("summary", "Hours and titles"),
+    h(
+      ".stack",
+      [fields.hours, fields.titles_from, fields.title_pattern].map((each) => each.element),
+      texts.element,
+      name && h("label.choice.plain", again, "Name its saved songs again by this pattern"),
+    ),
+  );
+  const submit = h("button.primary", name ? "Save" : "Start recording");
+
+  /** Of a station that exists only what has changed, since the page is not told its passwords. */
+  function values() {
+    const all = {
+      source: fields.source.value(),
+      name: fields.name.value(),
+      hours: fields.hours.value().split(/\s*;\s*/).filter(Boolean),
+      titles_from: fields.titles_from.value() || null,
+      title_pattern: fields.title_pattern.value() || null,
+    };
+    const same = ([key, value]) => JSON.stringify(value) === JSON.stringify(setup?.[key]);
+    return Object.fromEntries(Object.entries(all).filter((each) => !same(each)));
+  }
+
+  function refuse(error) {
+    const faulty = Object.keys(fields).filter((key) => error.fields?.[key]);
+    for (const key of faulty) fields[key].refuse(error.fields[key]);
+    if (faulty.some((key) => more.contains(fields[key].element))) more.open = true;
+    if (faulty.length) fields[faulty[0]].input?.focus();
+    else complain(error);
+  }
+
+  /** The source that it has is not tried, as its recorder holds that. */
+  async function tryOut({ aloud }) {
+    const { source, titles_from } = values();
+    if (!source) return preview.end();
+    try {
+      await preview.start({ source, titles_from });
+      if (aloud) preview.hear();
+    } catch (error) {
+      refuse(error);
+    }
+  }
+
+  async function save(event) {
+    event.preventDefault();
+    for (const each of Object.values(fields)) each.refuse(null);
+    submit.disabled = true;
+    try {
+      if (name) await post(`${routeOf(name)}/change`, { ...values(), rename_songs: again.checked });
+      else await post("stations", values());
+      location.hash = "#/live";
+    } catch (error) {
+      refuse(error);
+    } finally {
+      submit.disabled = false;
+    }
+  }
+
+  if (name) get(`${routeOf(name)}/texts`).then((answer) => texts.show(answer.texts));
+  return h(
+    "form.card.padded",
+    { onsubmit: save, novalidate: true },
+    fields.source.element,
+    preview.element,
+    h(
+      ".stack",
+      fields.name.element,
+      more,
+      h(
+        ".row",
+        submit,
+        mayCancel && link("", null, "Cancel", "#/live"),
+        h(".grow"),
+        name && button(".danger", "trash", "Remove", () => removeStation(name)),
+      ),
+    ),
+  );
+}
+
+/** The station's last texts, as the pattern that is being typed would read them. */
+function textsTable(fields) {
+  let [texts, timer] = [[]];
+  const element = h("div", h("p.soft.small", "The station’s texts show here once it sends some."));
+  const row = ({ text, artist, title }) =>
+    h(
+      "tr",
+      h("td", text),
+      title || artist
+        ? [h("td", artist), h("td", title)]
+        : h("td.soft", { colspan: 2 }, "Not a song’s name"),
+    );
+  const read = latest(
+    () =>
+      post("readings", {
+        texts,
+        title_pattern: fields.title_pattern.value() || null,
+        station: fields.name.value(),
+      }).catch((error) => error),
+    (answer) => {
+      if (answer instanceof Error) return fields.title_pattern.refuse(answer.fields?.title_pattern);
+      const head = ["Its last texts", "Artist", "Title"].map((each) => h("th", each));
+      if (answer.length)
+        fill(element, h("table.texts", h("thead", h("tr", head)), h("tbody", answer.map(row))));
+    },
+  );
+  fields.title_pattern.input.addEventListener("input", () => {
+    clearTimeout(timer);
+    timer = setTimeout(read, TYPING_MS);
+  });
+  return { element, show: (latestTexts) => ((texts = latestTexts), read()) };
+}
+
+export async function removeStation(name) {
+  const body = h("p", "It will no longer be recorded. Its songs stay in the library.");
+  if (!(await ask(`Remove ${name}?`, body, "Remove"))) return;
+  await remove(routeOf(name));
+  notify(`Removed ${name}`);
+  location.hash = "#/live";
+}

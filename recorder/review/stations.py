@@ -1,0 +1,265 @@
+"""Routes for stations: what each is doing, changing them, and hearing them."""
+
+from contextlib import suppress
+from dataclasses import asdict, replace
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, HTTPException, Request, Response
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+from recorder.capture.stream.web import public_name
+from recorder.errors import RecorderError
+from recorder.library import stations, takes, wishes
+from recorder.library.library import STORAGE_ERRORS, Library
+from recorder.library.stations import StationStatus
+from recorder.naming import names
+from recorder.pipeline import curator, keeping
+from recorder.review import relay
+from recorder.review.answers import LiveStation, Nothing
+from recorder.review.common import InForce, Opened
+from recorder.review.sources import Listed, OpenPreviews, check_card, refusal
+from recorder.service.condition import Note, every_status, notes_on
+from recorder.settings import added
+from recorder.settings.added import AddedStation, Address, Source, Spells
+from recorder.settings.passwords import masked
+from recorder.settings.roster import Station
+from recorder.settings.schema import StationName, TitlePattern
+from recorder.tape.reels import tape_end
+
+router = APIRouter()
+
+ONE = "/stations/{station:path}"  # a name may hold a slash
+LAST_TEXTS = 10
+
+
+def _fit_for_a_route(name: str) -> str:
+    if not any(character.isalnum() for character in name):  # a browser would fold ".." away
+        raise ValueError("a name needs a letter or a digit")
+    return name
+
+
+class NewStation(AddedStation):
+    name: Annotated[StationName, AfterValidator(_fit_for_a_route)]
+
+
+class Changes(BaseModel):
+    """What is left out stays, and so an address that holds a password need not be known."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    name: Annotated[StationName, AfterValidator(_fit_for_a_route)] | None = None
+    source: Source | None = None
+    hours: Spells = []
+    titles_from: Address | None = None
+    title_pattern: TitlePattern | None = None
+    rename_songs: bool = False  # by the new pattern, those that are saved already
+
+
+class Wish(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    behind_s: Annotated[float, Field(ge=0, le=3600)] = 0.0  # how late the listener hears it
+
+
+class Setup(BaseModel):
+    """Addresses come without their login and their query."""
+
+    origin: Literal["file", "page"]
+    paused: bool
+    source: str
+    hours: list[str]
+    titles_from: str | None
+    title_pattern: str | None
+
+
+class ShownStation(LiveStation):
+    setup: Setup | None  # null for one that only `fmrec run` has recorded
+    notes: list[Note]
+    keeping: bool  # whether a "Keep this" waits for its end
+
+
+class Stations(BaseModel):
+    supervised: bool  # whether `fmrec up` is running
+    settings_file: str | None
+    problem: str | None  # why the latest change to a file is not in force
+    stations: list[ShownStation]
+
+
+class Texts(BaseModel):
+    texts: list[str]
+
+
+@router.get("/stations")
+def every_station(roster: Listed, watch: bool = False) -> Stations:
+    """Every station that is set up or has run. `watch` keeps them fresher, as `/api/live` does."""
+    root, listing = roster.library, roster.read()
+    if watch:
+        stations.watch(root)
+    supervised, wishing = stations.is_supervised(root), set()
+    with suppress(RecorderError, *STORAGE_ERRORS), Library(root, create=False) as library:
+        wishing = wishes.stations(library)  # a full disk must still be shown
+    return Stations(
+        supervised=supervised,
+        settings_file=str(listing.common.file) if listing.common.file else None,
+        problem=listing.problem and masked(listing.problem),
+        stations=[
+            _shown(status, station, supervised, status.station in wishing)
+            for status, station in every_status(listing)
+        ],
+    )
+
+
+@router.post("/stations")
+def add(roster: Listed, previews: OpenPreviews, new: NewStation) -> Nothing:
+    """Add a station, which `fmrec up` then records."""
+    previews.release(new.source)
+    _check_free(roster, new.name)
+    check_card(new.source)
+    with added.changing(roster.library) as stored:
+        _check_free(roster, new.name)
+        if len(stored.stations) >= added.MAX_STATIONS:
+            raise RecorderError(f"The page can't add more than {added.MAX_STATIONS} stations.")
+        stored.stations[new.name] = AddedStation(**new.model_dump(exclude={"name"}))
+        stored.set_paused(new.name, False)
+    return Nothing()
+
+
+@router.post(f"{ONE}/change")
+def change(
+    roster: Listed, previews: OpenPreviews, library: Opened, station: str, changes: Changes
+) -> Nothing:
+    """Change a station that was added in the page. Its songs keep the name it had."""
+    before = _from_page(roster, station).settings
+    values = changes.model_dump(exclude_unset=True, exclude={"name", "source", "rename_songs"})
+    if changes.source and changes.source != before.source:
+        previews.release(values.setdefault("source", changes.source))
+        check_card(changes.source)
+    with added.changing(roster.library) as stored:
+        _from_page(roster, station)
+        if (name := changes.name or station) != station:
+            _check_free(roster, name, but=station)
+            stored.set_paused(name, station in stored.paused)
+            stored.set_paused(station, False)
+        stored.stations[name] = now = stored.stations.pop(station).model_copy(update=values)
+    if changes.rename_songs and takes.of_station(library, station):
+        names.read_again(library, station, now.title_pattern)
+        curator.settle(library, before, new_songs=False)
+    return Nothing()
+
+
+@router.post(f"{ONE}/pause")
+def pause(roster: Listed, station: str) -> Nothing:
+    """Stop recording it, also after a restart. The song in progress is saved."""
+    return _set_paused(roster, station, True)
+
+
+@router.post(f"{ONE}/resume")
+def resume(roster: Listed, station: str) -> Nothing:
+    """Record it again."""
+    return _set_paused(roster, station, False)
+
+
+@router.delete(ONE)
+def remove(roster: Listed, station: str) -> Nothing:
+    """Remove one that was added in the page, or that is neither set up nor running. Songs stay."""
+    status = stations.read_status(roster.library, station)
+    if station in roster.read().stations or not status:
+        with added.changing(roster.library) as stored:
+            _from_page(roster, station)
+            del stored.stations[station]
+            stored.set_paused(station, False)
+    elif status.held:
+        raise RecorderError(f"Process {status.pid} records that station. Stop it first.")
+    stations.forget(roster.library, station)
+    return Nothing()
+
+
+@router.get(f"{ONE}/texts")
+def texts(library: Opened, station: str) -> Texts:
+    """The last texts that it sent, the newest first."""
+    return Texts(texts=takes.last_titles(library, station, LAST_TEXTS))
+
+
+@router.get(f"{ONE}/listen", response_class=Response)
+def listen(request: Request, roster: Listed, station: str) -> Response:
+    """What it is recording, a few seconds behind, as an endless MP3."""
+    _recording(roster, station)
+    return relay.relayed(request, relay.TapeFollower(roster.library, station))
+
+
+@router.post(f"{ONE}/keep")
+def keep(
+    roster: Listed, library: Opened, settings: InForce, station: str, wish: Wish | None = None
+) -> Nothing:
+    """Once what is playing has ended, save all of it as a starred song, whatever it is."""
+    status = _recording(roster, station)
+    if not (take := takes.get(library, status.take_id or 0)):
+        raise RecorderError(f"Nothing is playing on {station}.")
+    end = tape_end(library.root, take, take.sample(status.take_s))
+    sample = max(end - 1 - take.sample(wish.behind_s if wish else 0), 0)
+    wishes.add(library, take, sample)
+    if sample < takes.decided(library, take):  # the recorder has been past it already
+        keeping.grant_wishes(library, station, settings.format)
+        curator.settle(library, settings, new_songs=False)
+    return Nothing()
+
+
+def _shown(
+    status: StationStatus, station: Station | None, supervised: bool, wishing: bool
+) -> ShownStation:
+    warnings = {kind: masked(text) for kind, text in status.warnings.items()}
+    status = replace(status, source=masked(status.source), warnings=warnings)
+    return ShownStation(
+        **asdict(status),
+        audio_age_s=status.audio_age_s,
+        setup=station and _setup(station),
+        notes=notes_on(status, station, supervised=supervised),
+        keeping=wishing,
+    )
+
+
+def _setup(station: Station) -> Setup:
+    settings = station.settings
+    source = settings.command[0] if settings.command else settings.source or "the default input"
+    return Setup(
+        origin=station.origin,
+        paused=station.paused,
+        source=public_name(masked(source)) if added.is_address(source) else source,
+        hours=settings.hours,
+        titles_from=settings.titles_from and public_name(settings.titles_from),
+        title_pattern=settings.title_pattern,
+    )
+
+
+def _set_paused(roster: Listed, station: str, paused: bool) -> Nothing:
+    with added.changing(roster.library) as stored:
+        _require(roster, station)
+        stored.set_paused(station, paused)
+    return Nothing()
+
+
+def _require(roster: Listed, name: str) -> Station:
+    if (station := roster.read().stations.get(name)) is None:
+        raise HTTPException(404, f"No station called {name} is set up.")
+    return station
+
+
+def _from_page(roster: Listed, name: str) -> Station:
+    if (station := _require(roster, name)).origin == "file":
+        raise RecorderError(f"{name} is set in {station.settings.file}. Change it there.")
+    return station
+
+
+def _check_free(roster: Listed, name: str, but: str | None = None) -> None:
+    """Names that differ only in case would share a folder on some disks."""
+    for other in roster.read().stations:
+        if other != but and other.casefold() == name.casefold():
+            raise refusal("name", f"there is a station called {other} already")
+
+
+def _recording(roster: Listed, name: str) -> StationStatus:
+    if (status := stations.read_status(roster.library, name)) is None:
+        _require(roster, name)
+    if not status or status.phase != "recording":
+        raise RecorderError(f"{name} is not recording, so there is nothing to hear.")
+    return status
