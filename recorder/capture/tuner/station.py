@@ -1,0 +1,75 @@
+"""One station in a stick's samples, as sound, titles and how well it comes in."""
+
+from collections import deque
+from collections.abc import Iterator
+from statistics import fmean, median
+
+import numpy as np
+
+from recorder.capture.source import BLOCK_S, Title
+from recorder.capture.titles import TitleReader
+from recorder.capture.tuner.radiotext import RdsReader
+from recorder.capture.tuner.tuning import Tuning
+from recorder.dsp import fm
+from recorder.dsp.units import Floats, Pcm, sixteen_bit
+from recorder.reception import Reception
+
+STEP_S = fm.STEP_MS / 1000
+BLOCK_STEPS = round(BLOCK_S / STEP_S)
+RECENT_STEPS = 13  # three seconds, over which reception is judged
+FORGET_S = 60.0  # without RDS, after which the last title would name whatever plays next
+OVERLOADED = 0.02  # of the samples, at the converter's limits
+
+
+class Station:
+    """Its time is the count of samples, so a file gives what the air gave."""
+
+    def __init__(self, rate: int, offset_hz: int, tuning: Tuning) -> None:
+        self.heard_s = 0.0
+        self._tuning = tuning
+        self._receiver = fm.Receiver(rate, offset_hz, tuning.deemphasis_us)
+        self._rds, self._titles = RdsReader(tuning.charset), TitleReader()
+        self._recent: deque[fm.Step] = deque(maxlen=RECENT_STEPS)
+        self._sound: list[Floats] = []
+        self._title, self._rds_at_s = "", 0.0
+
+    def push(self, data: bytes) -> Iterator[Pcm | Title]:
+        """The sound is in stereo, at `fm.AUDIO_RATE`."""
+        for step in self._receiver.push(data):
+            self.heard_s += STEP_S
+            self._recent.append(step)
+            self._sound.append(step.sound)
+            if len(self._sound) == BLOCK_STEPS:
+                sound, self._sound = self._sound, []
+                yield sixteen_bit(np.concatenate(sound))
+            if (title := self._read(step)) != self._title:
+                self._title = title
+                yield Title(title)
+
+    def finish(self) -> Pcm:
+        return sixteen_bit(np.concatenate([*self._sound, self._receiver.finish()]))
+
+    @property
+    def reception(self) -> Reception:
+        """There is none until `heard_s` has begun to count."""
+        recent = self._recent
+        return Reception(
+            cnr_db=round(median(step.cnr_db for step in recent), 1),
+            pilot=2 * sum(step.pilot for step in recent) >= len(recent),
+            stereo=round(recent[-1].stereo, 2),
+            rds=any(step.groups for step in recent),
+            name=self._rds.name,
+            radiotext=self._rds.radiotext,
+            overloaded=fmean(step.clipped for step in recent) > OVERLOADED,
+            deemphasis_us=self._tuning.deemphasis_us,
+        )
+
+    def _read(self, step: fm.Step) -> str:
+        title = self._title
+        for group in step.groups:
+            self._rds_at_s = self.heard_s
+            if (text := self._titles.read_rds(self._rds.read(group), self.heard_s)) is not None:
+                title = text
+        if self.heard_s - self._rds_at_s > FORGET_S:
+            self._rds, title = RdsReader(self._tuning.charset), ""
+        return title
