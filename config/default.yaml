@@ -8,12 +8,13 @@ library:
 # each recording's own name.
 station:
 
-# Part of an input's name (see `fmrec devices`), an http(s) address, a playlist, a file, or "-"
-# for WAV or raw 16-bit samples on standard input. Empty means the default input.
+# Part of an input's name (see `fmrec devices`), an http(s) address, a playlist, a file, "-" for
+# WAV or raw 16-bit samples on standard input, or an FM station on an RTL-SDR stick: fm:89.1, or
+# rtl_tcp://HOST:PORT/89.1 (see `fmrec scan`). Empty means the default input.
 source:
 
 # A program that writes WAV or raw 16-bit samples, used instead of `source`. No shell runs it.
-# For example: rtl_fm -M wbfm -f 89.1M -   (with rate 32000 and 1 channel)
+# For example: ffmpeg -loglevel error -i rtsp://radio.example/live -f wav -
 command:
 
 # What to ask of a sound card, and what raw samples are.
@@ -26,7 +27,17 @@ input_channels: []
 # Whether to take out the 19 kHz pilot tone that some FM tuners leak. `fmrec doctor` tells.
 filter_pilot: false
 
-# The character set of a stream's titles, such as cp949. Empty means UTF-8, or else Latin-1.
+# Which RTL-SDR stick on this machine, by its serial number. Empty means the first.
+stick_serial:
+
+# The stick's gain, from 0 to about 50. Empty means automatic.
+stick_gain_db:
+
+# FM's treble correction. Empty means 75 in the Americas and South Korea, and 50 elsewhere.
+deemphasis_us:
+
+# The character set of a station's titles, such as cp949. Empty means UTF-8, or else Latin-1, for a
+# stream, and RDS's own for FM.
 charset:
 
 # When to record, in local time. Empty means always.

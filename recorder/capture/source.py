@@ -6,6 +6,7 @@ from typing import Protocol
 
 from recorder.dsp.units import Pcm
 from recorder.errors import RecorderError
+from recorder.reception import Reception
 from recorder.words import counted
 
 BLOCK_S = 0.5  # the usual length of a block
@@ -71,7 +72,7 @@ class Tick:
     """Nothing has happened for `TICK_S`."""
 
 
-Event = Block | Gap | Title | Waiting | Notice | Tick
+Event = Block | Gap | Title | Waiting | Notice | Reception | Tick
 
 
 class Source(Protocol):

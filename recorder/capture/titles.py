@@ -8,7 +8,7 @@ import time
 from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, suppress
-from typing import Protocol
+from typing import Any, Protocol
 
 from recorder.capture.feed import Outage
 from recorder.capture.source import Block, Event, Gap, Notice, Source, Title
@@ -34,18 +34,21 @@ class TitleReader:
         if not text.startswith('{"') and text != "{}":
             return tidy_title(text)
         with suppress(ValueError, TypeError, KeyError, AttributeError, RecursionError):
-            group = json.loads(text)
-            plus = group.get("radiotext_plus") or {}
-            tags = {tag.get("content-type"): tag.get("data") for tag in plus.get("tags", ())}
-            if plus.get("item_running") is False:
-                return ""
-            if tags.get("item.title"):
-                if tags.get("item.artist"):  # a title alone is often a slogan
-                    self._tagged_at = now
-                parts = (tags.get("item.artist"), tags["item.title"])
-                return tidy_title(" - ".join(part.strip() for part in parts if part))
-            if now - self._tagged_at > TAGGED_S:
-                return tidy_title(group["radiotext"])
+            return self.read_rds(json.loads(text), now)
+        return None
+
+    def read_rds(self, group: dict[str, Any], now: float) -> str | None:
+        plus = group.get("radiotext_plus") or {}
+        tags = {tag.get("content-type"): tag.get("data") for tag in plus.get("tags", ())}
+        if plus.get("item_running") is False:
+            return ""
+        if tags.get("item.title"):
+            if tags.get("item.artist"):  # a title alone is often a slogan
+                self._tagged_at = now
+            parts = (tags.get("item.artist"), tags["item.title"])
+            return tidy_title(" - ".join(part.strip() for part in parts if part))
+        if "radiotext" in group and now - self._tagged_at > TAGGED_S:
+            return tidy_title(group["radiotext"])
         return None
 
 

@@ -25,7 +25,8 @@ SourceOption = Annotated[
     typer.Option(
         "--source",
         metavar="S",
-        help="Part of an input's name, a file, an http(s) URL, or - for WAV or s16le on stdin.",
+        help="Part of an input's name, fm:89.1, rtl_tcp://HOST:PORT/89.1, a file, an http(s) URL, "
+        "or - for WAV or s16le on stdin.",
     ),
 ]
 InputChannelsOption = Annotated[

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -12,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from recorder.cli import options
+from recorder.cli.progress import progress_bar
 from recorder.errors import RecorderError
 from recorder.words import counted, minutes, printable
 
@@ -66,7 +65,8 @@ def split(
     found = find_files(files, leaving=[settings.library, *filter(None, [out])])
     recordings, outcomes = find_series(found), []
     writers = [sheets.write_labels] * labels + [sheets.write_cue] * cue
-    with stop_on_signals() as stop, _progress_bar(len(recordings)) as progress:
+    label = f"Splitting {counted(len(recordings), 'recording')}"
+    with stop_on_signals() as stop, progress_bar(label, len(recordings)) as progress:
         cut_all = partial(
             split_recordings, recordings, stop=stop, progress=progress, dry_run=dry_run, jobs=jobs
         )
@@ -118,17 +118,3 @@ def _as_json(file: Path, cut: Cut) -> dict[str, Any]:
         "confidence": cut.confidence and round(cut.confidence, 3),  # as in the log
         "path": cut.path and str(cut.path),
     }
-
-
-@contextmanager
-def _progress_bar(count: int) -> Iterator[Callable[[float], None]]:
-    if not sys.stderr.isatty():
-        yield lambda _: None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    console = Console(stderr=True, soft_wrap=True)
-    with Progress(console=console, transient=True, redirect_stdout=sys.stdout.isatty()) as bar:
-        task = bar.add_task(f"Splitting {counted(count, 'recording')}", total=count)
-        yield lambda done: bar.update(task, completed=done)

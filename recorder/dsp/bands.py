@@ -63,7 +63,7 @@ class Band:
 
 
 def phase(waves: Waves) -> Floats:
-    """As `np.angle`, to within 0.00002, but in a fraction of its time.
+    """As `np.angle`, to within 0.0001, but in a fraction of its time.
 
     NumPy's arctangent takes one number at a time on most processors. Here the angle is halved
     twice, which brings its tangent between -1 and 1, where a short polynomial is enough.

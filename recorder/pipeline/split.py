@@ -28,7 +28,7 @@ def split_recording(
     series: Series, settings: Settings, model: Model, progress: Progress, *, dry_run: bool
 ) -> list[Outcome]:
     """One for each file. What the user can mend is reported there, beside the cuts before it."""
-    splitter = _Splitter(series, progress)
+    splitter = _Splitter(series, settings, progress)
     try:
         if dry_run:
             splitter.listen(settings, model)
@@ -47,9 +47,9 @@ def split_file(
 
 
 class _Splitter:
-    def __init__(self, series: Series, progress: Progress) -> None:
+    def __init__(self, series: Series, settings: Settings, progress: Progress) -> None:
         self._outcomes = [Outcome(part.path) for part in series]
-        self._source, self._progress = SeriesSource(series), progress
+        self._source, self._progress = SeriesSource(series, settings.tuning), progress
         self._length_s, self._done_s = sum(part.length_s for part in series), 0.0
         self._rate = 0
         self._cuts: list[Cut] = []

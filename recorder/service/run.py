@@ -113,4 +113,5 @@ def source_of(settings: Settings, *, read_only: bool = False) -> Source:
         input_channels=settings.input_channels,
         charset=settings.charset,
         cards=CardMemory(settings.library / "cards", read_only),
+        tuning=settings.tuning,
     )

@@ -9,6 +9,8 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
 
 from recorder.capture.source import MAX_CHANNELS, MAX_RATE, MIN_RATE
+from recorder.capture.tuner.country import local_deemphasis_us
+from recorder.capture.tuner.tuning import Tuning
 from recorder.library.rules import Rules
 from recorder.segment.profiles import Profile
 from recorder.settings.fields import (
@@ -85,6 +87,8 @@ Listed = BeforeValidator(lambda value: [value] if isinstance(value, str) else va
 Numbers = BeforeValidator(
     lambda value: value.replace(",", " ").split() if isinstance(value, str) else value
 )
+Automatic = BeforeValidator(lambda value: None if str(value).lower() == "auto" else value)
+ByCountry = BeforeValidator(lambda value: local_deemphasis_us() if value is None else value)
 ChannelNumber = Annotated[int, Field(ge=1, le=MAX_CHANNEL_NUMBER)]
 Argument = Annotated[str, AfterValidator(_check_argument)]
 TroubleArgument = Annotated[str, AfterValidator(_check_trouble_argument)]
@@ -128,6 +132,9 @@ class Settings(Group):
     channels: Annotated[int, Field(ge=1, le=MAX_CHANNELS)]
     input_channels: Annotated[list[ChannelNumber], Numbers, Field(max_length=MAX_CHANNELS)]
     filter_pilot: bool
+    stick_serial: Annotated[str, Field(pattern=r"^[ -~]{1,256}$")] | None
+    stick_gain_db: Annotated[Annotated[float, Field(ge=0, le=60)] | None, Automatic]
+    deemphasis_us: Annotated[float, Field(ge=0, le=100), ByCountry]
     charset: Annotated[str, AfterValidator(_check_charset)] | None
     hours: Hours
     model: str
@@ -154,6 +161,10 @@ class Settings(Group):
     @property
     def configured(self) -> bool:
         return self.file is not None
+
+    @property
+    def tuning(self) -> Tuning:
+        return Tuning(self.stick_serial, self.stick_gain_db, self.deemphasis_us, self.charset)
 
     @property
     def rules(self) -> Rules:

@@ -12,13 +12,16 @@ import av
 from recorder.capture.file import dates
 from recorder.capture.file.source import FileSource
 from recorder.capture.source import Block, Event, Gap, Notice
+from recorder.capture.tuner import recording
+from recorder.capture.tuner.tuning import Tuning
 from recorder.containers import open_container
+from recorder.dsp.fm import AUDIO_RATE
 from recorder.errors import RecorderError
 
 # What is taken from a folder. A file that is named itself may be called anything.
 SUFFIXES = re.compile(
-    r"\.(aac|ac3|aif[fc]?|amr|ape|asf|au|avi|bwf|caf|eac3|flac|flv|m2ts|m4[abv]|mk[av]|mov|mp[234a]"
-    r"|mpe?g|og[agv]|opus|r[am]|rf64|spx|ts|w64|wave?|webm|wm[av]|wv)",
+    r"\.(aac|ac3|aif[fc]?|amr|ape|asf|au|avi|bwf|caf|cu8|eac3|flac|flv|m2ts|m4[abv]|mk[av]|mov"
+    r"|mp[234a]|mpe?g|og[agv]|opus|r[am]|rf64|spx|ts|w64|wave?|webm|wm[av]|wv)",
     re.IGNORECASE,
 )
 MAX_LOSS_S = 10.0  # between two files of one recording
@@ -73,10 +76,10 @@ class SeriesSource:
 
     live = False
 
-    def __init__(self, series: Series) -> None:
+    def __init__(self, series: Series, tuning: Tuning | None = None) -> None:
         self.name = str(series[0].path)
         self.starts_s: list[float] = []
-        self._series = series
+        self._series, self._tuning = series, tuning
 
     def events(self) -> Generator[Event, None, None]:
         at, heard_s, lost_s = self._series[0].started_at, 0.0, 0.0
@@ -99,7 +102,7 @@ class SeriesSource:
         if os.path.isdir(part.path):  # noqa: PTH112 (never raises)
             raise RecorderError(f"{part.path} holds no recording that can be read.")
         try:
-            yield from FileSource(part.path, started_at=at).events()
+            yield from FileSource(part.path, started_at=at, tuning=self._tuning).events()
         except RecorderError as error:
             if len(self._series) == 1:
                 raise
@@ -130,8 +133,10 @@ def _shown(names: list[str]) -> list[str]:
 
 def _describe(path: Path, *, exactly: bool) -> Part:
     length_s, shape = 0.0, None
-    with suppress(av.FFmpegError, OSError, IndexError):
-        if path.is_file():  # a pipe can be read only once
+    with suppress(av.FFmpegError, OSError, IndexError, RecorderError):
+        if path.is_file() and recording.is_capture(path):
+            length_s, shape = recording.length_s(path), (AUDIO_RATE, 2)
+        elif path.is_file():  # a pipe can be read only once
             with open_container(f"file:{path}") as container:
                 length_s = (container.duration or 0) / av.time_base
                 length_s = length_s if 0 < length_s < YEAR_S else 0.0

@@ -15,8 +15,11 @@ from recorder.capture.feed import ThreadedSource
 from recorder.capture.file import wav
 from recorder.capture.file.decoder import Decoder
 from recorder.capture.mono import Downmix
-from recorder.capture.source import BLOCK_S, Block, Event, Notice, Source, check_format
+from recorder.capture.source import BLOCK_S, Block, Event, Notice, Source, Title, check_format
+from recorder.capture.tuner import recording
+from recorder.capture.tuner.tuning import Tuning
 from recorder.containers import open_container
+from recorder.dsp.fm import AUDIO_RATE
 from recorder.dsp.units import FULL_SCALE, Floats, Pcm
 from recorder.errors import RecorderError
 
@@ -24,14 +27,19 @@ BLOCKS_AT_ONCE = 32  # what reads a whole file works faster on large blocks
 
 
 class FileSource:
-    """Yields no `Gap`, so a sample count is a place in the file. `started_at` defaults to now."""
+    """Yields no `Gap`, so a sample count is a place in the file. `started_at` defaults to now.
+
+    `tuning` is for a capture from a stick.
+    """
 
     live = False
 
-    def __init__(self, path: Path | str, *, started_at: float | None = None) -> None:
+    def __init__(
+        self, path: Path | str, *, started_at: float | None = None, tuning: Tuning | None = None
+    ) -> None:
         self.name = str(path)
         self._path = Path(path)
-        self._started_at = started_at
+        self._started_at, self._tuning = started_at, tuning
         self._stopped = False
         self._decoder = Decoder(self.name)
 
@@ -43,9 +51,12 @@ class FileSource:
         decoder = self._decoder = Decoder(self.name)
         count = 0
         try:
-            for samples in self._blocks():
-                yield Block(samples, decoder.rate, started_at + count / decoder.rate)
-                count += len(samples)
+            for piece in self._received() if recording.is_capture(self._path) else self._blocks():
+                if isinstance(piece, Title | Notice):
+                    yield piece
+                    continue
+                yield Block(piece, decoder.rate, started_at + count / decoder.rate)
+                count += len(piece)
                 if self._stopped:
                     return
         except (OSError, av.FFmpegError) as error:
@@ -64,6 +75,10 @@ class FileSource:
                 f"{self.name} has timestamps that jump at {decoder.jumped_at_s:.0f} s; "
                 "its sound was read without a pause there."
             )
+
+    def _received(self) -> Iterator[Pcm | Title | Notice]:
+        self._decoder.rate = AUDIO_RATE
+        return recording.receive(self._path, self._tuning or Tuning())
 
     def _blocks(self) -> Iterator[Pcm]:
         if not self._path.is_file():  # a pipe can be read only once
@@ -119,18 +134,23 @@ class _NamedPipeSource(ThreadedSource):
 
     live = False
 
+    def __init__(self, file: FileSource) -> None:
+        super().__init__(file.name)
+        self._file = file
+
     def capture(self) -> None:
-        for event in FileSource(self.name).events():
+        for event in self._file.events():
             self.put(event)
             if self.stopped:
                 return
 
 
-def open_file(path: str) -> Source:
+def open_file(path: str, tuning: Tuning | None = None) -> Source:
+    file = FileSource(path, tuning=tuning)
     with suppress(OSError):
         if Path(path).is_fifo():
-            return _NamedPipeSource(path)
-    return FileSource(path)
+            return _NamedPipeSource(file)
+    return file
 
 
 def read_mono(

@@ -20,7 +20,7 @@ _PLAIN = "".join(map(chr, range(32, 127))).translate(str.maketrans("$^`~", "¤�
 CHARACTERS = (
     f"{'':32}{_PLAIN} "
     "áàéèíìóòúùÑÇŞß¡Ĳâäêëîïôöûüñçşğıĳ"
-    "ªα©‰Ğěňőπ€£$←↑→↓º¹²³±İńűµ¿÷°¼½¾§"  # noqa: RUF001
+    "ªα©‰Ğěňőπ€£$←↑→↓º¹²³±İńűµ¿÷°¼½¾§"
     "ÁÀÉÈÍÌÓÒÚÙŘČŠŽĐĿÂÄÊËÎÏÔÖÛÜřčšžđŀ"
     "ÃÅÆŒŷÝÕØÞŊŔĆŚŹŦðãåæœŵýõøþŋŕćśźŧ "
 )
@@ -41,9 +41,7 @@ class _Parts:
             self._run = []
             return
         if self._parts.get(place, part) != part:
-            self._parts, self._sightings, self.text = {}, Counter(), None
-            if self._run[place : place + 1]:
-                self._run = []
+            self._parts, self._sightings, self._run, self.text = {}, Counter(), [], None
         self._parts[place] = part
         self._sightings[place] += 1
         if place in (0, len(self._run)):
@@ -75,13 +73,15 @@ class RdsReader:
         self._text, self._edition = _Parts(16), (TEXT_A, 0)
         self._plus_kind: int | None = None
         self._tags: dict[str, str] = {}  # of this RadioText; they may come one at a time
+        self._song_toggle: int | None = None  # a bit that turns with each item, at the last song
+        self._plus: dict[str, Any] = {}
 
     @property
     def name(self) -> str | None:
         return Counter(self._names).most_common(1)[0][0] if self._names else None
 
     def read(self, group: Group) -> dict[str, Any]:
-        """What the group tells of titles, in the form that redsea prints."""
+        """What the group tells of titles that is new, in the form that redsea prints."""
         _, b, c, d = group
         if (kind := b >> 11) in (NAME_A, NAME_B):
             self._name.add(b & 3, _letters(d))
@@ -101,8 +101,9 @@ class RdsReader:
         self._text.add(b & 15, part)
         if self._text.text is None:
             return {}
-        if (text := tidy_title(self._decode(self._text.text))) != self.radiotext:
-            self.radiotext, self._tags = text, {}
+        if (text := tidy_title(self._decode(self._text.text))) == self.radiotext:
+            return {}
+        self.radiotext, self._tags, self._plus = text, {}, {}
         return {"radiotext": text}
 
     def _read_tags(self, bits: int) -> dict[str, Any]:
@@ -122,13 +123,19 @@ class RdsReader:
         if not all(found.values()):
             return {}
         self._tags |= found
-        return {
-            "radiotext_plus": {
-                "item_toggle": bits >> 36,
-                "item_running": bool(bits >> 35 & 1),
-                "tags": [{"content-type": key, "data": data} for key, data in self._tags.items()],
-            }
+        return self._tell_tags(toggle=bits >> 36, running=bool(bits >> 35 & 1))
+
+    def _tell_tags(self, *, toggle: int, running: bool) -> dict[str, Any]:
+        if running and len(self._tags) == len(TAGS):
+            self._song_toggle = toggle
+        if self._song_toggle is None:  # it tags no songs, so its free text is all there is
+            return {}
+        plus = {
+            "item_running": running and (bool(self._tags) or toggle == self._song_toggle),
+            "tags": [{"content-type": key, "data": data} for key, data in self._tags.items()],
         }
+        before, self._plus = self._plus, plus
+        return {} if plus == before else {"radiotext_plus": plus}
 
     def _decode(self, text: bytes) -> str:
         if self._charset:

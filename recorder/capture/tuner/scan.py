@@ -1,4 +1,4 @@
-"""Lists the stations that a stick can hear. It listens to all those in a slice of the band at once."""
+"""Lists the stations that a stick can hear, listening to a slice of the band at a time."""
 
 from collections.abc import Callable, Iterator
 from contextlib import closing
@@ -28,6 +28,10 @@ QUIET_DB = -40.0  # a bare carrier, such as a stick makes itself, demodulates to
 class Found:
     address: Address
     reception: Reception
+
+    @property
+    def mhz(self) -> float:
+        return (self.address.hz or 0) / 1e6
 
 
 def scan(

@@ -61,6 +61,6 @@ def read_address(source: str, *, tuned: bool = True) -> Address:
 def checked_hz(mhz: float) -> int:
     if not LOWEST_MHZ <= mhz <= HIGHEST_MHZ:
         raise RecorderError(
-            f"{mhz:.10g} MHz is outside the FM band, which is {LOWEST_MHZ:g} to {HIGHEST_MHZ:g} MHz."
+            f"{mhz:.10g} MHz is outside the FM band, {LOWEST_MHZ:g} to {HIGHEST_MHZ:g} MHz."
         )
     return round(mhz * 1000) * 1000
