@@ -9,17 +9,23 @@ import numpy as np
 
 from recorder.dsp import rds
 from recorder.dsp.bands import Band, Waves, Windows, phase, taper
-from recorder.dsp.fourier import rfft
+from recorder.dsp.fourier import Spectra, rfft
 from recorder.dsp.units import Floats, decibels
 
 STEP_MS = 224  # whole windows of both kinds, and whole RDS bits
-MULTIPLEX_RATE = 256_000
+WINDOW_MS, HOP_MS = 8, 7  # of the channel's filter
+MULTIPLEX_RATE = 288_000
 AUDIO_RATE = 32_000  # holds all that FM carries
 DEVIATION_HZ = 75_000  # full modulation
 HEADROOM = 0.7  # full modulation is at -3 dBFS, since many stations overdo it
 ZERO = 127.5  # of the unsigned samples, and their full scale
 
-CHANNEL_HZ = 100_000, 128_000  # flat, and stopped
+# How far from the carrier the filter is flat, and where it has stopped. The narrow one shuts a
+# neighbour out, but distorts the loudest stereo a little.
+WIDE_HZ, NARROW_HZ = (122_000, 140_000), (102_000, 128_000)
+CROWDED = 0.02  # the power of the neighbours over the station's, from which it is used
+NEIGHBOUR_HZ = 140_000, 240_000
+FLOOR_DB = -62.0  # the noise of 8 bits in a channel, at the highest rate
 MAX_OFFSET_HZ = 15_000  # a crystal that is 100 ppm off moves the top of the band by 11 kHz
 SETTLE_STEPS = 10  # over which the carrier's offset is averaged; all of 30 Hz must get through
 
@@ -83,7 +89,7 @@ class Receiver:
             sound,
             self._rds.push(subcarrier),
             level_db=channel.level_db,
-            cnr_db=multiplex.cnr_db,
+            cnr_db=max(min(multiplex.cnr_db, channel.level_db - FLOOR_DB), 0.0),
             offset_hz=channel.offset_hz,
             pilot=multiplex.pilot,
             stereo=multiplex.stereo,
@@ -97,8 +103,13 @@ class _Channel:
     def __init__(self, rate: int, offset_hz: int) -> None:
         self.level_db, self.offset_hz = 0.0, 0.0
         self._rate, self._centre_hz = rate, offset_hz
-        self._windows = Windows(rate, np.complex64, size_ms=8, hop_ms=7, step_ms=STEP_MS)
-        self._shift_hz, self._band = 0.0, self._filter(0.0)
+        self._windows = Windows(
+            rate, np.complex64, size_ms=WINDOW_MS, hop_ms=HOP_MS, step_ms=STEP_MS
+        )
+        self._shift_hz, self._edge_hz = 0.0, NARROW_HZ
+        self._band = self._filter()
+        beside_hz = np.arange(*NEIGHBOUR_HZ, 1000 / WINDOW_MS)
+        self._beside = self._windows.bins(offset_hz + np.concatenate([beside_hz, -beside_hz]))
         weights = np.hanning(MULTIPLEX_RATE * STEP_MS // 1000)  # keep the bass out of the mean
         self._weights = (weights / weights.sum()).astype(np.float32)
         self._ramp = np.linspace(0, 1, len(weights), endpoint=False, dtype=np.float32)
@@ -108,7 +119,8 @@ class _Channel:
     def demodulate(self, samples: np.ndarray) -> Floats:
         """The multiplex: the carrier's deviation in Hz, at `MULTIPLEX_RATE`."""
         np.subtract(samples, np.float32(ZERO), out=self._windows.advance().view(np.float32))
-        waves = self._band.of(np.fft.fft(self._windows.rows, norm="forward"))
+        spectra = np.fft.fft(self._windows.rows, norm="forward")
+        waves = self._band.of(spectra)
         power = float(np.vdot(waves, waves).real) / len(waves)
         self.level_db = float(decibels(np.array(power)))
         if not self._centre_hz and power:
@@ -118,14 +130,28 @@ class _Channel:
         self._last = waves[-1:]
         hz = phase(turns)
         hz *= MULTIPLEX_RATE / (2 * np.pi)
-        return self._follow(hz)
+        self._centre(hz)
+        self._fit_filter(spectra, power)
+        return hz
 
-    def _filter(self, shift_hz: float) -> Band:
+    def _fit_filter(self, spectra: Spectra, power: float) -> None:
+        """Keep it on the carrier, and as wide as the neighbours allow."""
+        beside = spectra[1::4].take(self._beside, axis=1, mode="wrap") / ZERO
+        crowded = np.vdot(beside, beside).real / len(beside) > CROWDED * power
+        edge_hz = NARROW_HZ if crowded else WIDE_HZ
+        shift_hz = min(max(self.offset_hz, -MAX_OFFSET_HZ), MAX_OFFSET_HZ)
+        if abs(shift_hz - self._shift_hz) > 1000 or edge_hz != self._edge_hz:
+            self._shift_hz, self._edge_hz = round(shift_hz, -3), edge_hz
+            self._band = self._filter()
+
+    def _filter(self) -> Band:
         """Bins keep their places as the filter moves, wrapping round, so the phase never jumps."""
-        half = MULTIPLEX_RATE / 2
+        half, shift_hz = MULTIPLEX_RATE / 2, self._shift_hz
         hz = (self._windows.frequencies(MULTIPLEX_RATE) - shift_hz + half) % MULTIPLEX_RATE - half
         place_hz = self._centre_hz + shift_hz + hz
-        response = taper(hz, *CHANNEL_HZ) * taper(place_hz, self._rate * 0.48, self._rate / 2)
+        response = taper(hz, *self._edge_hz) * taper(
+            place_hz, self._rate * 0.48, self._rate / 2
+        )
         return Band(self._windows, place_hz, response / ZERO)
 
     def _remove_spike(self, waves: Waves, power: float) -> None:
@@ -138,19 +164,14 @@ class _Channel:
         swell = np.abs(some) ** 2
         self._spike += complex(np.mean((swell - swell.mean()) * some)) / power / 2
 
-    def _follow(self, hz: Floats) -> Floats:
-        """Take the carrier's offset out of the multiplex, and keep the filter on it."""
+    def _centre(self, hz: Floats) -> None:
+        """Take the carrier's offset out of the multiplex."""
         self._steps += 1
         before, mean = self.offset_hz, float(hz @ self._weights)
         self.offset_hz += (mean - before) / min(self._steps, SETTLE_STEPS)
         if self._steps == 1:  # the filter's first millisecond would be a click
             hz[: MULTIPLEX_RATE // 1000] = before = mean
         hz -= before + (self.offset_hz - before) * self._ramp
-        wanted_hz = min(max(self.offset_hz, -MAX_OFFSET_HZ), MAX_OFFSET_HZ)
-        if abs(wanted_hz - self._shift_hz) > 1000:
-            self._shift_hz = round(wanted_hz, -3)
-            self._band = self._filter(self._shift_hz)
-        return hz
 
 
 class _Multiplex:
