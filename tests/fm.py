@@ -1,6 +1,6 @@
 """FM stations with stereo and RDS, as a stick hears them. It shares no code with the receiver.
 
-Signals are built from their spectra, so they are exact, and last an even number of seconds.
+Signals are built from their spectra, so sound should last an even number of seconds.
 """
 
 from collections.abc import Sequence
@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import soxr
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -89,7 +90,8 @@ class Station:
         spectrum = np.fft.rfft(self.multiplex(), norm="forward")
         spectrum[1:] *= 75_000 * seconds / (1j * np.arange(1, len(spectrum)))
         spectrum[0] = 0
-        angle = np.fft.irfft(spectrum, count, norm="forward")
+        angle = np.fft.irfft(spectrum, norm="forward")
+        angle = np.resize(soxr.resample(angle, len(angle), count, "VHQ"), count)
         angle += np.linspace(0, 2 * np.pi * (self.hz - centre_hz) * seconds, count, endpoint=False)
         angle = (angle % (2 * np.pi)).astype(np.float32)
         return self.level * (np.cos(angle) + 1j * np.sin(angle))

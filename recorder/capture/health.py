@@ -10,6 +10,7 @@ from recorder.capture.pilot import pilot_levels
 from recorder.capture.source import BLOCK_S
 from recorder.dsp.fourier import Spectra, rfft
 from recorder.dsp.units import FULL_SCALE, Floats, Pcm, decibels
+from recorder.reception import Reception
 
 LEAST_STEPS = 4  # of 0.5 s, before anything is said
 LEAST_S = LEAST_STEPS * BLOCK_S
@@ -79,6 +80,19 @@ PILOT = Problem(
     "the tuner leaks its 19 kHz pilot tone",
     "Set `filter_pilot: true` to keep it out of the songs.",
 )
+# A stick has no wiring or level to mend, and knows more of its signal than the sound tells.
+NO_STATION = Problem(
+    STATIC.kind, "no station is heard", "Check the aerial, and the frequency with `fmrec scan`."
+)
+DEAD_AIR = Problem(NO_SIGNAL.kind, "the station sends only silence", "The fault is at the station.")
+WEAK = Problem(
+    "weak",
+    "the signal is weak, so it hisses and RDS is lost",
+    "Put the aerial by a window and away from the computer, or try a higher `stick_gain_db`.",
+)
+OVERLOAD = Problem(
+    "overload", "the stick is overloaded", "Set `stick_gain_db` to 20, or lower if this stays."
+)
 
 
 class _Steps(NamedTuple):
@@ -102,6 +116,7 @@ class Monitor:
     """`level_db` and `peak_db` are those of the last 0.5 s, in dB of full scale."""
 
     def __init__(self, rate: int, channels: int) -> None:
+        self.reception: Reception | None = None  # the latest, if the source tells it
         self._rate = rate
         self._size = round(rate * BLOCK_S)
         self._stride = max(rate // LOOK_RATE, 1)
@@ -172,7 +187,16 @@ class Monitor:
 
     def _judge(self, steps: _Steps) -> list[Problem]:
         recent = steps.last(RECENT_STEPS)
-        if recent.level_db.max() < SILENT_DB:
+        silent = recent.level_db.max() < SILENT_DB
+        if self.reception:
+            found = {
+                NO_STATION: self.reception.strength == "no",
+                DEAD_AIR: silent and self.reception.strength != "no",
+                WEAK: self.reception.strength == "weak",
+                OVERLOAD: self.reception.overloaded,
+            }
+            return [problem for problem, present in found.items() if present]
+        if silent:
             return [NO_SIGNAL]
         # A cable that hangs loose picks up the mains and nothing else.
         if np.ptp(recent.level_db) < STEADY_DB and _hums(recent):

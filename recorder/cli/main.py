@@ -16,6 +16,7 @@ COMMANDS = (
     *("demo", "up", "run", "split", "log", "serve", "find", "export", "tape", "status", "config"),
     *(
         "devices",
+        "scan",
         "doctor",
         "classify",
         "train",

@@ -149,9 +149,7 @@ class _Channel:
         half, shift_hz = MULTIPLEX_RATE / 2, self._shift_hz
         hz = (self._windows.frequencies(MULTIPLEX_RATE) - shift_hz + half) % MULTIPLEX_RATE - half
         place_hz = self._centre_hz + shift_hz + hz
-        response = taper(hz, *self._edge_hz) * taper(
-            place_hz, self._rate * 0.48, self._rate / 2
-        )
+        response = taper(hz, *self._edge_hz) * taper(place_hz, self._rate * 0.48, self._rate / 2)
         return Band(self._windows, place_hz, response / ZERO)
 
     def _remove_spike(self, waves: Waves, power: float) -> None:

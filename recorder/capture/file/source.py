@@ -15,7 +15,7 @@ from recorder.capture.feed import ThreadedSource
 from recorder.capture.file import wav
 from recorder.capture.file.decoder import Decoder
 from recorder.capture.mono import Downmix
-from recorder.capture.source import BLOCK_S, Block, Event, Notice, Source, Title, check_format
+from recorder.capture.source import BLOCK_S, Block, Event, Notice, Source, check_format
 from recorder.capture.tuner import recording
 from recorder.capture.tuner.tuning import Tuning
 from recorder.containers import open_container
@@ -52,7 +52,7 @@ class FileSource:
         count = 0
         try:
             for piece in self._received() if recording.is_capture(self._path) else self._blocks():
-                if isinstance(piece, Title | Notice):
+                if not isinstance(piece, np.ndarray):
                     yield piece
                     continue
                 yield Block(piece, decoder.rate, started_at + count / decoder.rate)
@@ -76,7 +76,7 @@ class FileSource:
                 "its sound was read without a pause there."
             )
 
-    def _received(self) -> Iterator[Pcm | Title | Notice]:
+    def _received(self) -> Iterator[Pcm | Event]:
         self._decoder.rate = AUDIO_RATE
         return recording.receive(self._path, self._tuning or Tuning())
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from recorder.capture.source import Notice, Title
+from recorder.capture.source import Event, Notice
 from recorder.capture.tuner.station import Station
 from recorder.capture.tuner.stick import READ_BYTES
 from recorder.capture.tuner.tuning import Tuning
@@ -42,7 +42,7 @@ def length_s(path: Path) -> float:
         return path.stat().st_size / 2 / find_layout(path, file.read(HEAD_BYTES)).rate
 
 
-def receive(path: Path, tuning: Tuning) -> Iterator[Pcm | Title | Notice]:
+def receive(path: Path, tuning: Tuning) -> Iterator[Pcm | Event]:
     with path.open("rb") as file:
         layout = find_layout(path, data := file.read(HEAD_BYTES))
         if layout.offset_hz:

@@ -8,7 +8,6 @@ from itertools import chain
 import numpy as np
 
 from recorder.capture.feed import Outage
-from recorder.capture.source import Title
 from recorder.capture.tuner.source import open_stick
 from recorder.capture.tuner.station import Station
 from recorder.capture.tuner.stick import Stopped
@@ -78,7 +77,7 @@ def _listen(
     for data in chain([head[size:]], samples):
         for offset_hz, station in list(unsure.items()):
             for piece in station.push(data):
-                if not isinstance(piece, Title) and _sounds(piece):
+                if isinstance(piece, np.ndarray) and _sounds(piece):
                     sounding.add(offset_hz)
             if _known(station):
                 del unsure[offset_hz]

@@ -11,6 +11,7 @@ from recorder.capture.tuner.station import Station
 from recorder.capture.tuner.stick import Stick
 from recorder.capture.tuner.tuning import Address, Tuning
 from recorder.dsp.fm import AUDIO_RATE
+from recorder.reception import Reception
 
 RATE = 1_024_000  # near the least that has room for a station beside the centre
 OFFSET_HZ = 250_000  # of the station above the centre, where a stick has a spike
@@ -46,10 +47,9 @@ class TunerSource(ThreadedSource):
         try:
             with closing(samples):
                 for piece in (piece for data in samples for piece in station.push(data)):
-                    if isinstance(piece, Title):
+                    if isinstance(piece, Reception | Title):
                         self.put(piece)
                         continue
-                    self.put(station.reception)
                     self.relay(piece, AUDIO_RATE, clock)
                     if pace.falls_behind(station.heard_s):
                         self.put(Notice(SLOW))

@@ -33,7 +33,7 @@ class Station:
         self._sound: list[Floats] = []
         self._title, self._rds_at_s = "", 0.0
 
-    def push(self, data: bytes) -> Iterator[Pcm | Title]:
+    def push(self, data: bytes) -> Iterator[Pcm | Reception | Title]:
         """The sound is in stereo, at `fm.AUDIO_RATE`."""
         for step in self._receiver.push(data):
             self.heard_s += STEP_S
@@ -42,6 +42,7 @@ class Station:
             if len(self._sound) == BLOCK_STEPS:
                 sound, self._sound = self._sound, []
                 yield sixteen_bit(np.concatenate(sound))
+                yield self.reception
             if (title := self._read(step)) != self._title:
                 self._title = title
                 yield Title(title)
