@@ -18,7 +18,7 @@ def main() -> None:
         from recorder.service.children import hear_parent
         from recorder.service.run import finish_tape, run_station
 
-        settings, only_finish = hear_parent()
+        settings, only_finish = hear_parent(stop)
         assert settings.station
         status = StationStatus(settings.station, supervised=True)
         with logging_lines(f"{settings.station}: "):

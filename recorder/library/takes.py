@@ -162,6 +162,12 @@ def set_title_pattern(library: Library, station: str, pattern: str | None) -> No
     library.db.execute("UPDATE takes SET title_pattern = ? WHERE station = ?", (pattern, station))
 
 
+def set_titling(library: Library, take: Take) -> None:
+    """Store how its texts are read, for one that goes on under new settings."""
+    sql = "UPDATE takes SET title_pattern = ?, titles_lag = ? WHERE id = ?"
+    library.db.execute(sql, (take.title_pattern, take.titles_lag, take.id))
+
+
 def add_title(library: Library, take: Take, sample: int, text: str) -> None:
     library.db.execute("REPLACE INTO titles VALUES (?, ?, ?)", (take.id, sample, text))
 

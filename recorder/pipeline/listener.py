@@ -41,12 +41,19 @@ class Listener:
         """`start` is the place in the take of the first sample to come."""
         self.analyser = analyser
         self.frames: Frames | None = None  # those that the last push completed
+        self.framed_s = start / rate  # where in the take the frames so far end
         self._downmix = Downmix(rate, channels)
         self._tracer = Tracer() if traced else None
         self._rate, self._start, self._end = rate, start, start
         self._batch_s = TRACED_BATCH_S if traced else BATCH_S
         self._held: list[Pcm] = [np.empty((0, channels), np.int16)]
         self._waiting: deque[Stretch] = deque()  # decided, but not yet measured to their end
+
+    @property
+    def song_start_s(self) -> float | None:
+        """Where in the take the music began that may become a song."""
+        start_s = self.analyser.song_start_s
+        return None if start_s is None else self._start / self._rate + start_s
 
     def push(self, samples: Pcm, *, soon: bool = False) -> list[Decision]:
         """`soon` is for a person who waits to see the frames. It changes no decision."""
@@ -78,6 +85,7 @@ class Listener:
 
     def _note(self, mono: Floats, frames: Frames, stretches: list[Stretch]) -> None:
         self.frames = frames
+        self.framed_s += len(frames) * FRAME_S
         self._waiting += stretches
         if self._tracer:
             self._tracer.push(mono, frames)

@@ -7,6 +7,7 @@ from typing import Protocol
 
 from recorder.capture.pilot import PilotFilter
 from recorder.capture.source import Block
+from recorder.pipeline.recovery import Interrupted
 from recorder.pipeline.schedule import Happening
 from recorder.pipeline.session import Session
 from recorder.pipeline.take_keeper import OpenTake, TakeKeeper
@@ -27,10 +28,12 @@ def record(
     show: Callable[[Happening, OpenTake | None], None],
     *,
     origin: str | None = None,
+    interrupted: Interrupted | None = None,
 ) -> None:
     """Record until the source ends. `origin` identifies the file, if it is one."""
     notch = PilotFilter() if session.settings.filter_pilot else None
-    with closing(source.events()) as events, TakeKeeper(session, source.name, origin) as keeper:
+    keeper = TakeKeeper(session, source.name, origin, interrupted)
+    with closing(source.events()) as events, keeper:
         for event in events:  # the capture thread
             if isinstance(event, Block):
                 event = notch.push(event) if notch else event

@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import time
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -13,10 +14,27 @@ from recorder.library.takes import Take
 from recorder.pipeline.listener import Listener
 from recorder.pipeline.session import Session, new_analyser
 from recorder.pipeline.worker import Cancelled
-from recorder.tape.reels import read_tape
+from recorder.tape.reels import read_tape, tape_end
 from recorder.words import minutes
 
 logger = logging.getLogger(__name__)
+
+INTERRUPTED = "the recorder was interrupted"
+# Longer than a source's drop may be, since a restart takes longer than a new connection.
+RESUME_S = 30.0
+
+
+@dataclass(frozen=True)
+class Interrupted:
+    """A live take that broke off moments ago. If it goes on, its last song stays in one piece."""
+
+    take: Take
+    decided: int
+    samples: int
+    ended_at: float
+
+    def may_go_on(self, at: float) -> bool:
+        return abs(at - self.ended_at) <= RESUME_S
 
 
 def file_origin(path: Path) -> str | None:
@@ -30,16 +48,37 @@ def file_origin(path: Path) -> str | None:
         return None  # opening it as a source will say why
 
 
-def recover(session: Session, origin: str | None) -> None:
+def recover(
+    session: Session, origin: str | None, live_source: str | None = None
+) -> Interrupted | None:
     """Give the worker this station's interrupted takes, so that recording starts at once.
 
     One that came from the file about to be read again is only tidied away: reading the file
-    gives its last song whole.
+    gives its last song whole. One that `live_source` may continue is returned instead.
     """
-    for take in takes.unfinished(session.library):
-        if take.station == session.settings.station:
-            again = origin is not None and take.origin == origin
-            session.worker.submit(partial(_recover, session, take, again, time.time()))
+    library, interrupted = session.library, None
+    unfinished = takes.unfinished(library)
+    own = [take for take in unfinished if take.station == session.settings.station]
+    if own and (last := own[-1]).source == live_source and not takes.next_began_at(library, last):
+        samples = tape_end(library.root, last, unfinished[last])
+        found = Interrupted(last, unfinished[last], samples, takes.time_at(library, last, samples))
+        if samples > found.decided and found.may_go_on(time.time()):
+            interrupted, own = found, own[:-1]
+    for take in own:
+        finish_later(session, take, again=origin is not None and take.origin == origin)
+    return interrupted
+
+
+def finish_later(session: Session, take: Take, *, again: bool = False) -> None:
+    session.worker.submit(partial(_recover, session, take, again, time.time()))
+
+
+def listener_from(session: Session, library: Library, take: Take, start: int) -> Listener:
+    """One to hear a take again, from its first sample that is not in the log."""
+    before = places.overlapping(library, take, start - 1, start)
+    at_edge = start > 0 and not any(row.end_edge == "cut" for row in before)
+    analyser = new_analyser(session.settings, session.model, starts_at_edge=at_edge)
+    return Listener(analyser, take.rate, take.channels, start=start)
 
 
 def _recover(session: Session, take: Take, again: bool, now: float, library: Library) -> None:
@@ -59,11 +98,7 @@ def _recover(session: Session, take: Take, again: bool, now: float, library: Lib
 
 
 def _listen_again(session: Session, library: Library, take: Take, start: int, now: float) -> None:
-    before = places.overlapping(library, take, start - 1, start)
-    at_edge = start > 0 and not any(row.end_edge == "cut" for row in before)
-    analyser = new_analyser(session.settings, session.model, starts_at_edge=at_edge)
-    listener = Listener(analyser, take.rate, take.channels, start=start)
-    end = start
+    listener, end = listener_from(session, library, take, start), start
     for block in read_tape(library.root, take, start):
         session.worker.keep_alive()
         end += len(block)
@@ -79,4 +114,4 @@ def _listen_again(session: Session, library: Library, take: Take, start: int, no
     if end and take.origin is None and not (gap and gap.duration_s):
         resumed_at = takes.next_began_at(library, take) or now
         lost_s = max(resumed_at - takes.time_at(library, take, end), 0.0)
-        log_gap(library, take, end, "the recorder was interrupted", lost_s)
+        log_gap(library, take, end, INTERRUPTED, lost_s)

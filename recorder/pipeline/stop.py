@@ -31,6 +31,7 @@ class Stop:
 
     def __init__(self) -> None:
         self.requested = False
+        self.handing_over = False  # a new process follows at once, and goes on with the take
         self.callback: Callable[[], None] | None = None
         self.last_acts: list[Callable[[], object]] = []  # for an exit that has to be forced
         self._requested_at = float("inf")

@@ -13,11 +13,12 @@ from recorder.library.gaps import log_gap
 from recorder.library.locks import Lock
 from recorder.library.takes import Take
 from recorder.pipeline.listener import Decision, Listener
+from recorder.pipeline.recovery import INTERRUPTED, Interrupted, finish_later, listener_from
 from recorder.pipeline.schedule import Happening, OffHours
 from recorder.pipeline.session import Session, new_analyser
 from recorder.pipeline.stop import LEFT_ON_TAPE
 from recorder.pipeline.worker import Cancelled
-from recorder.tape.reels import TapeWriter
+from recorder.tape.reels import TapeWriter, read_tape
 
 logger = logging.getLogger(__name__)
 
@@ -47,9 +48,12 @@ class _OpenGap:
 class TakeKeeper:
     """Leaving it ends the open take, so that the song in progress is saved."""
 
-    def __init__(self, session: Session, source: str, origin: str | None) -> None:
+    def __init__(
+        self, session: Session, source: str, origin: str | None, interrupted: Interrupted | None
+    ) -> None:
         self.open: OpenTake | None = None
         self._session, self._source, self._origin = session, source, origin
+        self._interrupted = interrupted  # until the first block shows whether it goes on
         self._submit = session.worker.submit
         self._gap: _OpenGap | None = None
         self._title: str | None = None  # one that waits for the next block
@@ -62,7 +66,11 @@ class TakeKeeper:
         if kind is KeyboardInterrupt and self.open:  # a split: its file can be read again
             self.open.tape.close()
             self._submit(partial(takes.finish, take=self.open.take, lock=self.open.lock))
+        elif self._session.stop.handing_over:
+            if self.open:
+                self.open.tape.close()
         elif kind in (None, Cancelled) or issubclass(kind, RecorderError):
+            self._give_up_resuming()
             self._end_take()
             self._end_gap(time.time())
 
@@ -76,6 +84,8 @@ class TakeKeeper:
                 self._title = self._last_title
             elif self._gap and block.captured_at - self._gap.started_at > BRIDGE_S:
                 self._end_take()
+        elif self._interrupted:
+            self._resume(self._interrupted, block)
         after_gap = self._end_gap(block.captured_at)
         current = self.open = self.open or self._begin_take(block)
         if abs(block.captured_at - current.next_at) > (0 if after_gap else DRIFT_S):
@@ -100,6 +110,8 @@ class TakeKeeper:
             case OffHours():
                 self._end_take()
                 self._end_gap(time.time())
+        if self._interrupted and not self._interrupted.may_go_on(time.time()):
+            self._give_up_resuming()
         lost_s = event.lost_s if isinstance(event, Gap) else 0.0
         if self._gap and max(lost_s, time.monotonic() - self._gap.noticed) > BRIDGE_S:
             self._end_take()
@@ -132,6 +144,38 @@ class TakeKeeper:
         listener = Listener(analyser, take.rate, take.channels)
         tape = TapeWriter(session.library.root, take)
         return OpenTake(take, lock, tape, listener, block.captured_at)
+
+    def _resume(self, interrupted: Interrupted, block: Block) -> None:
+        """Go on with that take if `block` can. The source's queue holds what comes meanwhile."""
+        session, library, take = self._session, self._session.library, interrupted.take
+        alike = (block.rate, block.channels) == (take.rate, take.channels)
+        goes_on = alike and interrupted.may_go_on(block.captured_at)
+        if not (goes_on and (lock := takes.claim(library, take))):
+            self._give_up_resuming()
+            return
+        self._interrupted = None
+        session.locks.append(lock)
+        pattern, lag = session.settings.title_pattern, bool(session.settings.titles_from)
+        take = replace(take, title_pattern=pattern, titles_lag=lag)
+        self._submit(partial(takes.set_titling, take=take))
+        tape = TapeWriter(library.root, take)
+        session.store(partial(tape.go_on_from, interrupted.samples))
+        listener = listener_from(session, library, take, interrupted.decided)
+        current = OpenTake(take, lock, tape, listener, interrupted.ended_at, unheard=True)
+        self.open = current
+        self._begin_gap(current, INTERRUPTED)
+        for samples in read_tape(library.root, take, interrupted.decided, tape.samples):
+            if session.stop.pressing:
+                return
+            for decision in listener.push(samples):
+                self.archive(take, decision)
+            session.pulse()
+        current.unheard = False
+
+    def _give_up_resuming(self) -> None:
+        if self._interrupted:
+            finish_later(self._session, self._interrupted.take)
+            self._interrupted = None
 
     def _end_take(self) -> None:
         if (ending := self.open) is None:

@@ -1,7 +1,8 @@
 """A station's process, as `fmrec up` starts, watches and ends it.
 
 It is given its settings as one line on standard input, and stops when that pipe closes. So it
-can't outlive its parent, however that dies. What it writes to standard output is why it failed.
+can't outlive its parent, however that dies. A byte more says that another process will take over.
+What it writes to standard output is why it failed.
 """
 
 import json
@@ -15,6 +16,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from recorder.library.stations import StationStatus
+from recorder.pipeline.stop import Stop
 from recorder.programs import children_of, signal_program
 from recorder.settings.schema import Settings
 
@@ -43,9 +45,7 @@ class Child:
         self._hung = self.stopping = False
         self._programs: list[int] = []
         values = settings.model_dump(mode="json") | {"file": settings.file and str(settings.file)}
-        assert self._process.stdin
-        with suppress(BrokenPipeError):  # its exit status will say why
-            self._process.stdin.write(json.dumps([values, only_finish]).encode() + b"\n")
+        self._tell(json.dumps([values, only_finish]).encode() + b"\n")
 
     def running(self, status: StationStatus | None) -> bool:
         """Call this every moment. It kills a process that has hung, or that won't stop."""
@@ -65,10 +65,20 @@ class Child:
             signal_program(self._process, signal.SIGKILL)
         return True
 
-    def stop(self) -> None:
-        if not self.stopping:
-            self.stopping, self._patience_s = True, STOP_S
+    def stop(self, *, handing_over: bool = False) -> None:
+        """With `handing_over` it leaves the song in progress for the next process to complete."""
+        if self.stopping:
+            return
+        self.stopping, self._patience_s = True, STOP_S
+        if handing_over:
+            self._tell(b"\n")
+        else:
             self._process.terminate()
+
+    def _tell(self, line: bytes) -> None:
+        assert self._process.stdin
+        with suppress(BrokenPipeError):  # its exit status will say why
+            self._process.stdin.write(line)
 
     def close(self) -> str | None:
         """For one that has ended: end the programs that it left, and say why it failed."""
@@ -90,15 +100,17 @@ class Child:
         return None
 
 
-def hear_parent() -> tuple[Settings, bool]:
+def hear_parent(stop: Stop) -> tuple[Settings, bool]:
     """The child's side: its settings, and `only_finish`."""
-    if not (line := sys.stdin.buffer.readline()).endswith(b"\n"):
+    # Unbuffered, since Python aborts if it exits while a thread holds a buffer's lock.
+    parent = open(0, "rb", buffering=0, closefd=False)  # noqa: SIM115
+    if not (line := parent.readline()).endswith(b"\n"):
         sys.exit()
     values, only_finish = json.loads(line)
-    threading.Thread(target=_stop_with_parent, name="parent", daemon=True).start()
+    threading.Thread(target=_stop_with_parent, args=(stop,), name="parent", daemon=True).start()
     return Settings.model_validate(values), only_finish
 
 
-def _stop_with_parent() -> None:
-    os.read(0, 1)
+def _stop_with_parent(stop: Stop) -> None:
+    stop.handing_over = bool(os.read(0, 1))
     os.kill(os.getpid(), signal.SIGTERM)

@@ -9,7 +9,6 @@ import numpy as np
 
 from recorder.capture.health import SILENT_DB, Monitor
 from recorder.capture.source import Block, Notice, Waiting
-from recorder.dsp.units import FRAME_S
 from recorder.frames import CLASSES, NOISE, SILENCE
 from recorder.library.log import Entry
 from recorder.library.stations import StationFile, StationStatus
@@ -130,17 +129,17 @@ class Reporter:
             self._due = 0.0
             self._classes.clear()
             self._levels.clear()
-            status.take_id, status.recent_end_s = current.take.id, 0.0
+            status.take_id = current.take.id
         if frames := listener.frames:
             self._classes += frames.probabilities.argmax(axis=1).tolist()
             self._levels += np.rint(step_levels(frames)).astype(int).ravel().tolist()
-            status.recent_end_s += len(frames) * FRAME_S
+        status.recent_end_s = listener.framed_s
 
         now, heard_at = time.time(), block.captured_at + block.duration_s + block.delay_s
         status.phase = "recording"
         status.last_audio_at, status.lag_s = min(heard_at, now), round(max(now - heard_at, 0.0), 1)
         status.take_s = current.tape.samples / block.rate
-        song_start_s = listener.analyser.song_start_s
+        song_start_s = listener.song_start_s
         status.song_s = None if song_start_s is None else status.take_s - song_start_s
         self.warn("source", None)
         late = status.lag_s > LAG_WARNING_S

@@ -64,11 +64,11 @@ def run_station(
             with Session(settings, model, reporter, stop) as session:
                 notifier.ready()
                 logger.info("Station %s; songs go to %s", status.station, settings.library)
-                recover(session, origin)
+                interrupted = recover(session, origin, feed.name if feed.live else None)
                 stop.callback = feed.stop
                 if not stop.requested:
                     with suppress(Cancelled):
-                        record(feed, session, reporter.show, origin=origin)
+                        record(feed, session, reporter.show, origin=origin, interrupted=interrupted)
         except RecorderError as error:
             reporter.stopped(str(error))
             raise

@@ -75,7 +75,7 @@ class _Runner:
             if not child.running(status):
                 self._ended(child)
             elif changed or child.only_finish != (wanted is None):
-                child.stop()
+                child.stop(handing_over=wanted is not None)
             return
         if changed or wanted is None:
             self._settings = _own(wanted or self._settings)

@@ -14,7 +14,7 @@ import numpy as np
 
 from recorder.dsp.units import Pcm
 from recorder.errors import RecorderError
-from recorder.library.audiofile import sync
+from recorder.library.audiofile import part_of, sync
 from recorder.library.takes import MARGINS, TAPE, Take
 from recorder.tape.chunks import Packer, read_chunks
 
@@ -39,6 +39,16 @@ class TapeWriter:
         self._intact = False  # whether its file can be trusted to hold them
         self._listed = False  # whether its name has reached the disk
         self._synced = time.monotonic()
+
+    def go_on_from(self, samples: int) -> None:
+        """Continue a tape that holds this many samples, and perhaps a torn chunk after them."""
+        number = samples // self._reel
+        held = read_reel(self._root, self._take, number)
+        self.samples, self._path = samples, reel_path(self._root, self._take, number)
+        self._chunks = [self._packer.pack(held)] if len(held) else []
+        (part := part_of(self._path)).write_bytes(b"".join(self._chunks))
+        sync(part)
+        part.replace(self._path)
 
     def write(self, samples: Pcm, start: int) -> None:
         """Write samples that belong at `start`. After an `OSError`, the call can be repeated."""

@@ -2,16 +2,19 @@ import random
 import time
 
 import numpy as np
+import pytest
 import soundfile
 
 from recorder.library import takes
 from recorder.library.library import Library
+from recorder.pipeline.stop import Stop
 from recorder.tape.reels import read_tape
 from tests.recording import (
     RATE,
     TOLERANCE_S,
     assert_holds,
     assert_near,
+    blocks,
     music,
     programme,
     spans,
@@ -35,6 +38,43 @@ def test_a_killed_recorder_loses_under_two_seconds_of_its_song(studio):
     assert len(played) - song.end_sample < 2 * RATE
     assert_holds(song, played)
     assert gap.detail == "the recorder was interrupted"
+    studio.assert_in_order()
+
+
+def interrupted_mid_song(studio):
+    """Either half of the song is too short to keep. Gives when the first ended, and the rest."""
+    studio.configure(profiles={"pop": {"min_song_s": 20}})
+    played, stop, ended_at = programme(), Stop(), time.time()
+    stop.handing_over = True
+    studio.record(*blocks(played[: 25 * RATE], ended_at - 25), live=True, stop=stop)
+    with max(studio.root.glob("tape/1/*")).open("ab") as reel:
+        reel.write(b"\xff\0\0\0torn")
+    return ended_at, played[25 * RATE :]
+
+
+def test_a_recorder_that_is_back_in_time_goes_on_with_its_song(studio):
+    ended_at, rest = interrupted_mid_song(studio)
+    status = studio.record(*blocks(rest, ended_at + 12), live=True)
+    [song], [gap] = studio.songs(), studio.gaps()
+    assert_near(spans([song]), [(10, 40)])
+    assert_holds(song, programme())
+    assert song.partial
+    assert (gap.start_sample, gap.duration_s) == (25 * RATE, pytest.approx(12))
+    assert status.take_s == 50
+    assert status.recent_end_s > 40
+    studio.assert_in_order()
+
+
+@pytest.mark.parametrize(
+    ("late_s", "rate", "seconds"),
+    [(40, RATE, 2), (1, 8000, 2), (1, RATE, 0)],
+    ids=["too late", "another format", "no sound"],
+)
+def test_a_take_that_cannot_go_on_is_finished(studio, late_s, rate, seconds):
+    ended_at, rest = interrupted_mid_song(studio)
+    studio.record(*blocks(rest[: seconds * rate], ended_at + late_s, rate), live=True)
+    assert max(row.end_sample for row in studio.entries() if row.take_id == 1) == 25 * RATE
+    assert [gap.detail for gap in studio.gaps()] == ["the recorder was interrupted"]
     studio.assert_in_order()
 
 
