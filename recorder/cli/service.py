@@ -29,7 +29,7 @@ def install(
     library: options.LibraryOption = None,
     config: options.ConfigOption = None,
 ) -> None:
-    """Write units for the recorder and the review page, and print the commands that start them."""
+    """Write the units, and print the commands that start them."""
     from recorder.service import install as installer
 
     setup = installer.plan(
@@ -44,5 +44,8 @@ def install(
     if setup.system:
         print(f"It will run as {setup.account}, and keep songs in {setup.library}.")
     print("\nNext:")
-    for command in installer.next_commands(setup, folder):
+    for command in installer.next_commands(setup, folder, apart=bool(station)):
         print(f"  {command}")
+    if not station:
+        print("\nOr, in place of that one unit, a unit for each station and one for the page:")
+        print(f"  {installer.enable_command(setup, apart=True)}")

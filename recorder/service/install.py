@@ -15,7 +15,7 @@ from recorder.errors import RecorderError
 from recorder.service import units
 from recorder.service.units import Setup
 from recorder.settings import files
-from recorder.settings.load import DEFAULT_STATION, load_settings
+from recorder.settings.load import DEFAULT_STATION, load_settings, stations_in_file
 
 SYSTEM_UNITS = Path("/etc/systemd/system")
 SYSTEM_CONFIG = Path("/etc/fm-recorder/config.yaml")
@@ -40,10 +40,10 @@ def plan(*, system: bool, config: Path | None, library: Path | None, station: st
         return Setup(False, program, names, config, settings.library if library else None)
 
     chosen = library or (config and files.read_file(config).data.get("library"))
-    each = [load_settings(config, station=name) for name in names]
+    each = [load_settings(config, station=name) for name in {*names, *stations_in_file(settings)}]
     needed = [Path(word) for one in each for word in (one.model, one.source or "")]
     commands = [words for one in each for words in (one.command, one.title_command, one.after_save)]
-    commands.append(settings.identify_command)
+    commands += [settings.identify_command, settings.on_trouble]
     return Setup(
         True,
         program,
@@ -96,11 +96,9 @@ def write(setup: Setup, folder: Path) -> list[Path]:
     return list(texts)
 
 
-def next_commands(setup: Setup, folder: Path) -> list[str]:
-    """What starts the service now and at every boot."""
-    sudo = ["sudo"] if setup.system and (os.getuid() or "SUDO_USER" in os.environ) else []
-    systemctl = [*sudo, "systemctl"] if setup.system else ["systemctl", "--user"]
-    commands = []
+def next_commands(setup: Setup, folder: Path, *, apart: bool = False) -> list[str]:
+    """What starts the service now and at every boot: one unit, or with `apart` one a station."""
+    sudo, commands = _sudo(setup), []
     if setup.system and not _account(setup.account):
         commands.append(
             [*sudo, "useradd", "--system", "--home-dir", str(units.STATE), setup.account]
@@ -109,13 +107,22 @@ def next_commands(setup: Setup, folder: Path) -> list[str]:
         commands.append([*sudo, "chown", "-R", f"{setup.account}:", str(setup.library)])
     if folder != default_folder(setup):
         commands.append([*sudo, "cp", "-r", f"{folder}/.", str(default_folder(setup))])
-    commands.append([*systemctl, "daemon-reload"])
-    commands.append(
-        [*systemctl, "enable", "--now", *map(units.instance, setup.stations), units.REVIEW]
-    )
-    if not setup.system:
-        commands.append(["loginctl", "enable-linger"])  # or it would run only while logged in
-    return [shlex.join(command) for command in commands]
+    commands.append([*_systemctl(setup), "daemon-reload"])
+    linger = [] if setup.system else ["loginctl enable-linger"]  # or it would stop at logout
+    return [*map(shlex.join, commands), enable_command(setup, apart=apart), *linger]
+
+
+def enable_command(setup: Setup, *, apart: bool) -> str:
+    names = [*map(units.instance, setup.stations), units.REVIEW] if apart else [units.UP]
+    return shlex.join([*_systemctl(setup), "enable", "--now", *names])
+
+
+def _sudo(setup: Setup) -> list[str]:
+    return ["sudo"] if setup.system and (os.getuid() or "SUDO_USER" in os.environ) else []
+
+
+def _systemctl(setup: Setup) -> list[str]:
+    return [*_sudo(setup), "systemctl"] if setup.system else ["systemctl", "--user"]
 
 
 def _account(who: str | int) -> pwd.struct_passwd | None:

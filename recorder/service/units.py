@@ -12,7 +12,8 @@ import recorder
 from recorder.errors import RecorderError
 from recorder.resources import MODELS, SYSTEMD
 
-RECORDER, REVIEW = "fm-recorder@.service", "fm-recorder-review.service"
+UP, RECORDER, REVIEW = "fm-recorder.service", "fm-recorder@.service", "fm-recorder-review.service"
+COMMANDS = {UP: "up", RECORDER: "run --station=${STATION}", REVIEW: "serve"}
 ACCOUNT = "fm-recorder"
 STATE = Path("/var/lib/fm-recorder")
 # What a system unit can't see unless it is bound back in.
@@ -66,7 +67,7 @@ def instance(station: str) -> str:
 
 def render(setup: Setup) -> dict[str, str]:
     """The text of each file, by its path within systemd's folder."""
-    files = {name: _fit(name, setup) for name in (RECORDER, REVIEW)}
+    files = {name: _fit(name, setup) for name in COMMANDS}
     for station in setup.stations:
         # %I would undo the escapes, but it also turns a plain name's hyphens into slashes.
         if "\\" in (unit := instance(station)):
@@ -77,7 +78,7 @@ def render(setup: Setup) -> dict[str, str]:
 
 def _fit(name: str, setup: Setup) -> str:
     text = (SYSTEMD / name if setup.system else SYSTEMD / "user" / name).read_text("utf-8")
-    command = "run --station=${STATION}" if name == RECORDER else "serve"
+    command = COMMANDS[name]
     for flag, path in (("--config", setup.config), ("--library", setup.library)):
         if path:
             command += f" {flag} {_quote(path).replace('$', '$$')}"

@@ -15,7 +15,7 @@ from recorder.resources import SYSTEMD
 from recorder.service import install, units
 from tests.recording import FMREC
 
-UNITS = (units.RECORDER, units.REVIEW)
+UNITS = (units.UP, units.RECORDER, units.REVIEW)
 
 
 def analyze(*arguments, **env):
@@ -42,7 +42,7 @@ def values(path, key):
 def installed(folder, *, system=True, config=None, library=None, station=None):
     setup = install.plan(system=system, config=config, library=library, station=station)
     install.write(setup, folder)
-    return install.next_commands(setup, folder)
+    return install.next_commands(setup, folder, apart=bool(station))
 
 
 def test_the_shipped_units_are_valid_and_the_system_ones_hardened():
@@ -60,6 +60,9 @@ def test_the_command_installs_user_units_and_prints_what_to_do_next(home):
     assert_valid(folder)
     [start] = values(folder / units.RECORDER, "ExecStart")
     assert start == [str(FMREC.resolve()), "run", "--station=${STATION}", "--config", str(config)]
+    [start] = values(folder / units.UP, "ExecStart")
+    assert start == [str(FMREC.resolve()), "up", "--config", str(config)]
+    assert "--user enable --now fm-recorder.service\n" in said
     assert "--user enable --now fm-recorder@jazz-fm.service fm-recorder@89.1.service" in said
 
 
@@ -87,20 +90,31 @@ def test_an_installation_under_a_home_folder_is_visible_inside_the_sandbox(home,
 
 def test_the_files_of_every_command_are_visible_but_not_needed_to_start(home, monkeypatch):
     monkeypatch.setattr(units, "HIDDEN", (home,))
-    names = ("hook", "titles.py", "key", "tuner", "env/pyvenv.cfg", "env/bin/python", "songs/list")
-    for name in names:
+    names = ("hook", "titles.py", "key", "tuner", "alarm")
+    for name in (*names, "env/pyvenv.cfg", "env/bin/python", "songs/list"):
         (home / name).parent.mkdir(parents=True, exist_ok=True)
         (home / name).touch()
     (home / "hook").write_text(f"#!{home}/env/bin/python\n")
     (home / "radio.yaml").write_text(
         f"after_save: {home}/hook --key={home}/key {home}/songs/list {home} {{path}}\n"
+        f"on_trouble: {home}/alarm\n"
         f"stations: {{a: {{title_command: python3 {home}/titles.py, command: {home}/tuner}}}}"
     )
     installed(home / "units", config=home / "radio.yaml", library=home / "songs")
     assert_valid(home / "units")
     readable = {path for [path] in values(home / "units" / units.RECORDER, "BindReadOnlyPaths")}
-    optional = {f"-{home / name}" for name in ("hook", "titles.py", "key", "tuner", "env")}
+    optional = {f"-{home / name}" for name in (*names, "env")}
     assert readable == {str(home / "radio.yaml"), *optional}
+
+
+def test_the_one_unit_has_the_sandbox_and_the_watchdog_of_a_stations_own():
+    def service(path):
+        return set(re.findall(r"(?m)^\w+=.*", path.read_text().partition("[Service]")[2]))
+
+    for folder in (SYSTEMD, SYSTEMD / "user"):
+        lacking = service(folder / units.RECORDER) - service(folder / units.UP)
+        assert all("STATION" in line for line in lacking)
+        assert "WatchdogSec=60" in service(folder / units.UP)
 
 
 def test_devices_are_allowed_by_number_so_that_their_modules_may_load_late():
@@ -114,7 +128,7 @@ def test_under_sudo_the_service_runs_as_the_caller(tmp_path, monkeypatch):
     commands = installed(tmp_path, library=tmp_path / "songs")
     assert values(tmp_path / units.RECORDER, "User") == [[caller]]
     assert (tmp_path / "songs").owner() == caller
-    assert commands[-1].startswith("sudo systemctl enable --now fm-recorder@radio.service")
+    assert commands[-1] == "sudo systemctl enable --now fm-recorder.service"
 
 
 def test_a_name_that_no_unit_can_have_still_reaches_the_recorder(tmp_path):

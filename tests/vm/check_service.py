@@ -20,7 +20,17 @@ from tests.vm import image
 from tests.vm.guide import block, said
 from tests.vm.image import HOME
 from tests.vm.machine import PATIENCE_S, Machine
-from tests.vm.station import LIBRARY, TUNER, TWIN, UNIT, Cards, Station, periods_and_slack_s
+from tests.vm.station import (
+    CONFIG,
+    LIBRARY,
+    TUNER,
+    TWIN,
+    UNIT,
+    UP,
+    Cards,
+    Station,
+    periods_and_slack_s,
+)
 
 FOLDER = Path(os.environ["VM_FOLDER"])
 RATE, CHANNELS = int(os.environ.get("VM_RATE", 16_000)), int(os.environ.get("VM_CHANNELS", 1))
@@ -135,6 +145,18 @@ def assert_whole(sound, tape, rows):
     return at // size
 
 
+def request(line, body=None):
+    """A script that prints the page's answer."""
+    body = json.dumps(body) if body else ""
+    head = [
+        "Host: 127.0.0.1:8891",
+        "Content-Type: application/json",
+        f"Content-Length: {len(body)}",
+    ]
+    text = "\r\n".join([f"{line} HTTP/1.0", *head, "", body])
+    return f"exec 3<>/dev/tcp/127.0.0.1/8891; printf %s '{text}' >&3; cat <&3"
+
+
 def test_devices_lists_ports_and_doctor_passes_a_good_signal(machine, cards):
     new_station(machine, "system")
     listed = machine.user(said("fmrec devices"))
@@ -164,14 +186,47 @@ def test_a_small_card_has_four_periods_and_doctor_explains_its_overflow(machine,
     assert "overloaded" in report
 
 
+@pytest.mark.parametrize("kind", SOURCES)
+def test_the_one_unit_records_a_card_that_is_added_in_the_page(machine, cards, kind):
+    machine.write(CONFIG, f"rate: {RATE}\nchannels: {CHANNELS}\n")
+    up = Station(machine, kind, {}, UP)
+    recorder = "pgrep -of 'recorder.cli.[s]upervised'"
+    try:
+        up.install()
+        up.until("Recording 0 of 0")
+        assert PORT in machine.root(request("GET /api/inputs"))
+        new = {"name": "jazz", "source": PORT}
+        assert "200 OK" in machine.root(request("POST /api/stations", new))
+        up.until("Recording 1 of 1")
+        listen = request("GET /api/stations/jazz/listen")
+        assert machine.root(f"{listen} | head -c 150000 | wc -c") == "150000"
+
+        killed = machine.root(recorder)
+        machine.root(f"kill -KILL {killed}")
+        up.until("Recording 0 of 1")
+        up.until("Recording 1 of 1")
+        assert machine.root(recorder) != killed
+        assert up.show("NRestarts") == "0"
+
+        machine.root(f"kill -STOP {up.show('MainPID')}")
+        up.until("1", "NRestarts")
+        up.until("running", "SubState")
+        up.until("Recording 1 of 1")
+        up.do("stop")
+        assert (up.show("Result"), up.show("ExecMainStatus")) == ("success", "0")
+        assert "Stopped;" in machine.user("fmrec status", status=None)
+        assert machine.root(cards.settings(TUNER)) == "closed"
+    finally:
+        up.remove()
+
+
 def test_the_guides_checks_pass_and_the_page_answers(machine, station):
     *checks, follow = block("fmrec status").splitlines()
     status, listing = checks
     assert "recording" in machine.user(status, status=None).lower()  # silence is a warning
     machine.user(listing)
     assert "Recording" in machine.user(f"timeout 10 {follow}", status=124)
-    request = r"GET / HTTP/1.0\r\nHost: 127.0.0.1:8891\r\n\r\n"
-    machine.until(f"exec 3<>/dev/tcp/127.0.0.1/8891; printf '{request}' >&3; head -1 <&3", "200")
+    machine.until(f"{request('GET /')} | head -1", "200")
 
 
 def test_after_a_reboot_it_takes_its_own_card_though_the_modules_load_late(machine, cards, station):

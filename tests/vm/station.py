@@ -8,7 +8,7 @@ import yaml
 from tests.vm.guide import block, said
 from tests.vm.image import HOME, USER
 
-UNIT = "fm-recorder@jazz.service"
+UNIT, UP = "fm-recorder@jazz.service", "fm-recorder.service"
 LIBRARY = f"{HOME}/Music/fm-recorder"
 CONFIG = f"{HOME}/.config/fm-recorder/config.yaml"
 TUNER, TWIN = 0, 1  # the loopback cards, by their ports
@@ -45,8 +45,8 @@ class Cards:
 
 
 class Station:
-    def __init__(self, machine, kind, settings):
-        self.kind, self._machine, self._settings = kind, machine, settings
+    def __init__(self, machine, kind, settings, unit=UNIT):
+        self.kind, self.unit, self._machine, self._settings = kind, unit, machine, settings
         self.systemctl = "systemctl"
         if kind == "user":
             self.systemctl = (
@@ -62,23 +62,26 @@ class Station:
         """Step 3. For system units, what it prints must be what the guide says."""
         sudo = 'sudo "$(command -v fmrec)" ' if self.kind == "system" else "fmrec "
         printed = self._machine.user(said(f"{sudo}service install"))
-        commands = [line.strip() for line in printed.partition("Next:\n")[2].splitlines()]
+        *commands, apart = re.findall(r"(?m)^  (.*)", printed)
         if self.kind == "system":
-            assert commands == block("systemctl enable").splitlines()
+            assert commands == block(f"--now {UP}").splitlines()
+        if self.unit == UNIT:
+            assert self.kind == "user" or [apart] == block(UNIT).splitlines()
+            commands = [apart if UP in command else command for command in commands]
         self._machine.user("\n".join(commands))
 
     def remove(self):
-        self._machine.root(f"{self.systemctl} disable --now {UNIT} fm-recorder-review.service")
+        self._machine.root(f"{self.systemctl} disable --now {self.unit} fm-recorder-review.service")
         self._machine.root(f"rm -r {LIBRARY}")
 
     def do(self, verb):
-        return self._machine.root(f"{self.systemctl} {verb} {UNIT}")
+        return self._machine.root(f"{self.systemctl} {verb} {self.unit}")
 
     def show(self, name):
         return self.do(f"show --value -p {name}")
 
     def until(self, words, name="StatusText"):
-        return self._machine.until(f"{self.systemctl} show --value -p {name} {UNIT}", words)
+        return self._machine.until(f"{self.systemctl} show --value -p {name} {self.unit}", words)
 
     def processes(self):
         """A script that prints the ids of all of the unit's."""
