@@ -31,3 +31,10 @@ def test_what_is_shown_can_be_read_back(studio):
     assert (shown["station"], shown["rate"]) == ("no", 8000)
     studio.config.write_text(studio.invoke("config", "--station", "no").stdout)
     assert json.loads(studio.invoke("config", "--json").stdout) == shown | {"stations": []}
+
+
+@pytest.mark.parametrize("flags", [(), ("--json",)])
+def test_no_password_is_shown(studio, flags):
+    url = "https://me:sesame@radio.example/live"
+    studio.configure(source=url, titles_from=url, after_save=["curl", url])
+    assert studio.invoke("config", *flags).stdout.count("me:***@") == 3
