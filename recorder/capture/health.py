@@ -190,8 +190,8 @@ class Monitor:
         silent = recent.level_db.max() < SILENT_DB
         if self.reception:
             found = {
-                NO_STATION: self.reception.strength == "no",
-                DEAD_AIR: silent and self.reception.strength != "no",
+                NO_STATION: self.reception.strength == "none",
+                DEAD_AIR: silent and self.reception.strength != "none",
                 WEAK: self.reception.strength == "weak",
                 OVERLOAD: self.reception.overloaded,
             }

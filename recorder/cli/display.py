@@ -56,7 +56,8 @@ def panel(status: StationStatus, width: int) -> RenderableType:
     facts.append(f"  ·  {counted(status.songs_saved, 'song')} saved  ·  ")
     facts.append("Ctrl-C saves and stops", "dim")
     warnings = [Text(f"! {printable(text)}", "bold red") for text in status.warnings.values()]
-    return Group(Text(), _waveform(status, width), _meter(status), facts, *warnings)
+    fm = [Text(printable(reception.summary()), "dim")] if (reception := status.reception) else []
+    return Group(Text(), _waveform(status, width), _meter(status), *fm, facts, *warnings)
 
 
 def _meter(status: StationStatus) -> Text:

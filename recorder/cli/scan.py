@@ -34,12 +34,11 @@ def scan(
     options.single_threaded()
     from recorder.capture.tuner import scan as scanning
     from recorder.capture.tuner.country import local_band_mhz
-    from recorder.capture.tuner.tuning import is_tuner, read_address
+    from recorder.capture.tuner.tuning import stick_for
     from recorder.settings.load import load_settings
 
     settings = load_settings(config, station=station)
-    usual = settings.source if is_tuner(settings.source) else None
-    address = read_address(source or usual or "fm:", tuned=False)
+    address = stick_for(source, settings.source)
     low, high = local_band_mhz()
     low, high = low if low_mhz is None else low_mhz, high if high_mhz is None else high_mhz
     found = []

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -54,6 +55,8 @@ def status(
             print(printable(f"{each.station}: Paused"))
             continue
         print(printable(f"{each.station}: {_describe(each)}"))
+        if each.reception:
+            print(f"  FM: {printable(each.reception.summary())}")
         for message in each.warnings.values():
             print(f"  ! {printable(message)}")
     if space["log"] and not as_json:
@@ -101,5 +104,6 @@ def _as_json(status: StationStatus, health: int) -> dict[str, Any]:
     age_s = status.audio_age_s
     return {name: getattr(status, name) for name in names} | {
         "last_audio_age_s": None if age_s is None else round(age_s, 1),
+        "reception": status.reception and asdict(status.reception),
         "health": ("well", "warning", "down")[health],
     }

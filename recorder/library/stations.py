@@ -11,10 +11,11 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from recorder.errors import RecorderError
 from recorder.library.locks import Lock, try_lock
+from recorder.reception import Reception
 from recorder.words import counted
 
 STATIONS = "stations"
@@ -41,6 +42,7 @@ class StationStatus:
     state: str | None = None  # provisional: speech, music, transition, noise or silence
     level_db: float | None = None
     peak_db: float | None = None
+    reception: Reception | None = None  # of a station on a stick
     lag_s: float = 0.0
     song_s: float | None = None  # how long the music that may become a song has run
     songs_saved: int = 0  # since this process started; repeats don't count
@@ -88,7 +90,7 @@ class StationFile:
     def write(self, status: StationStatus) -> None:
         """Never raises: a status that can't be written shows as one that is out of date."""
         status.pid, status.updated_at = os.getpid(), time.time()
-        data = json.dumps(vars(status), separators=(",", ":")).encode() + b"\n"
+        data = json.dumps(status, default=vars, separators=(",", ":")).encode() + b"\n"
         with suppress(OSError):
             os.pwrite(self._descriptor, data.ljust(FILE_BYTES), 0)
 
@@ -181,14 +183,22 @@ def _judged(status: StationStatus, path: Path) -> StationStatus:
         phase = "hung"
     else:
         return status
-    return replace(status, phase=phase, state=None, level_db=None, peak_db=None, song_s=None)
+    return replace(
+        status, phase=phase, state=None, level_db=None, peak_db=None, song_s=None, reception=None
+    )
 
 
 def _read(path: Path) -> StationStatus | None:
-    known = {field.name for field in fields(StationStatus)}
     for _ in range(5):  # a read that meets a write may be torn
         with suppress(OSError, ValueError, TypeError, AttributeError):
             values = json.loads(path.read_bytes().partition(b"\n")[0])
-            return StationStatus(**{key: value for key, value in values.items() if key in known})
+            if reception := values.get("reception"):
+                values["reception"] = Reception(**_known(Reception, reception))
+            return StationStatus(**_known(StationStatus, values))
         time.sleep(0.01)
     return None
+
+
+def _known(kind: type, values: dict[str, Any]) -> dict[str, Any]:
+    """A newer recorder may have written more."""
+    return {each.name: values[each.name] for each in fields(kind) if each.name in values}

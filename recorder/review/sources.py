@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from recorder.capture.card.inputs import find_input, lasting_name
 from recorder.capture.card.source import CardSource, list_inputs
 from recorder.capture.choose import open_source
+from recorder.capture.tuner.tuning import is_tuner
 from recorder.errors import RecorderError
 from recorder.naming import reading
 from recorder.review import relay
@@ -138,7 +139,7 @@ def readings(unread: Unread) -> list[Reading]:
 
 def check_card(source: str) -> None:
     """What is no address must be an input that is there, or the page could name a file."""
-    if is_address(source):
+    if is_address(source) or is_tuner(source):
         return
     try:
         if find_input(list_inputs(), source) and isinstance(open_source(source), CardSource):

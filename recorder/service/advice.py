@@ -2,6 +2,7 @@
 
 from recorder.capture.card import alsa, choice, portaudio
 from recorder.capture.card import source as card
+from recorder.capture.tuner.tuning import is_tuner
 
 _OVERLOADED = "The machine stalled or is overloaded. Stop what competes, or use a faster disk."
 _UNSTEADY = "Check the card's cable, try another USB port, or turn off USB autosuspend."
@@ -27,4 +28,6 @@ ADVICE = {
 
 
 def advice_for(reason: str, otherwise: str) -> str:
+    if is_tuner(reason.removeprefix("Waiting: ")):  # a stick's faults name their own cures
+        return ""
     return next((text for words, text in ADVICE.items() if words in reason), otherwise)

@@ -16,6 +16,7 @@ from recorder.classify.model import load_model
 from recorder.errors import RecorderError
 from recorder.library import disk
 from recorder.library.stations import StationStatus, read_statuses
+from recorder.reception import Reception
 from recorder.service.advice import advice_for
 from recorder.service.run import source_of
 from recorder.settings.files import find_file
@@ -25,7 +26,14 @@ from recorder.settings.schema import Settings
 
 PATIENCE_S = 20.0  # beyond the listening time, for a source to start
 # The recorder works round these, though the songs carry them.
-TOLERABLE = (health.HUM, health.DEAD_CHANNEL, health.INVERTED_CHANNEL, health.PILOT)
+TOLERABLE = (
+    health.HUM,
+    health.DEAD_CHANNEL,
+    health.INVERTED_CHANNEL,
+    health.PILOT,
+    health.WEAK,
+    health.OVERLOAD,
+)
 
 
 @dataclass(frozen=True)
@@ -106,6 +114,7 @@ def _check_running(status: StationStatus) -> Iterator[Finding]:
     if status.phase == "recording":
         message = f"{status.source} is held by process {status.pid}, which is recording"
         yield Finding("source", "ok", message)
+        yield from _tell_reception(status.reception)
     elif status.phase == "waiting" and (reason := warnings.pop("source", None)):
         yield Finding("source", "failed", reason, advice_for(reason, journal))
     else:
@@ -149,6 +158,8 @@ def _listen(
                     monitor.push((notch.push(event) if notch else event).samples)
                     heard_s += event.duration_s
                     loudest_db = max(loudest_db, monitor.level_db)
+                case Reception() if monitor:
+                    monitor.reception = event
                 case Notice(message):
                     yield Finding("source", "warning", message)
                 case Gap(reason) | Waiting(reason):
@@ -162,11 +173,17 @@ def _listen(
     yield from judge_signal(monitor, loudest_db)
 
 
+def _tell_reception(reception: Reception | None) -> Iterator[Finding]:
+    if reception and reception.strength != "none":
+        yield Finding("reception", "ok", reception.summary())
+
+
 def judge_signal(monitor: health.Monitor, loudest_db: float) -> Iterator[Finding]:
+    yield from _tell_reception(monitor.reception)
     for problem in monitor.problems:
         message = f"{problem.message} (level {loudest_db:.0f} dB)"
         yield Finding(
             "signal", "warning" if problem in TOLERABLE else "failed", message, problem.advice
         )
-    if not monitor.problems:
+    if not (monitor.problems or monitor.reception):
         yield Finding("signal", "ok", f"level {loudest_db:.0f} dB; no clipping, static or hum")

@@ -9,14 +9,15 @@ from contextlib import closing
 
 from recorder.capture import health
 from recorder.capture.source import Block, Event, Source, Title, Waiting
+from recorder.capture.tuner.tuning import Address, Tuning, is_tuner, stick_for
 from recorder.errors import RecorderError
+from recorder.reception import Reception
 from recorder.service.advice import advice_for
 from recorder.service.doctor import Finding, judge_signal
+from recorder.service.scanning import CLOSE_S, UNASKED_S, Scan
 
 logger = logging.getLogger(__name__)
 
-UNASKED_S = 10.0  # then the tab was closed, and the card is let go
-CLOSE_S = 3.0
 LEAD_S = 10.0  # a recording on a server comes as fast as it is read
 HELD_BLOCKS = 30
 MAX_TEXTS = 10
@@ -77,6 +78,8 @@ class Preview:
                 self._hear(event)
             case Title(text) if text and text not in self.texts:
                 self.texts = [text, *self.texts][:MAX_TEXTS]
+            case Reception() if self._monitor:
+                self._monitor.reception = event
             case Waiting(reason):
                 self._fail(reason)
 
@@ -98,9 +101,11 @@ class Preview:
 
 
 class Previews:
-    """The few that are open. One more closes the oldest."""
+    """The few that are open. One more closes the oldest. A scan holds a stick as a preview does."""
 
     def __init__(self) -> None:
+        self.scan: Scan | None = None  # the last one
+        self._scanned = ""
         self._open: list[tuple[str, Preview]] = []
         self._lock = threading.Lock()
 
@@ -108,8 +113,15 @@ class Previews:
         """It takes the place of any of the same `name`, since a card serves one at a time."""
         with self._lock:
             self._close(name, keep=MAX_PREVIEWS - 1)
-            self._open.append((name, preview := Preview(source)))
+            self._open.append((_device(name), preview := Preview(source)))
             return preview
+
+    def start_scan(self, address: Address, tuning: Tuning) -> None:
+        with self._lock:
+            self._close(str(address), keep=MAX_PREVIEWS)
+            if self.scan:
+                self.scan.close()
+            self.scan, self._scanned = Scan(address, tuning), str(address)
 
     def find(self, preview_id: str) -> Preview | None:
         return next((each for _, each in self._open if each.id == preview_id and each.wanted), None)
@@ -119,8 +131,15 @@ class Previews:
             self._close(name, keep=MAX_PREVIEWS)
 
     def _close(self, name: str, keep: int) -> None:
+        if (name := _device(name)) == self._scanned and self.scan:
+            self.scan.close()
         staying = [each for each in self._open if each[0] != name and each[1].wanted][-keep:]
         for each in self._open:
             if each not in staying:
                 each[1].close()
         self._open = staying
+
+
+def _device(source: str) -> str:
+    """All the stations on a stick share it."""
+    return str(stick_for(source, None)) if is_tuner(source) else source

@@ -17,6 +17,7 @@ from recorder.pipeline.schedule import Happening, OffHours
 from recorder.pipeline.stop import Stop
 from recorder.pipeline.take_keeper import OpenTake
 from recorder.pipeline.tracer import step_levels
+from recorder.reception import Reception
 from recorder.service.alarm import Alarm
 from recorder.service.notify import Notifier
 from recorder.settings.schema import Settings
@@ -60,10 +61,14 @@ class Reporter:
         match event:
             case Block() if current:
                 self._hear(event, current)
+            case Reception() if self._monitor:
+                if status.reception is None:
+                    logger.info("De-emphasis is %g \u00b5s", event.deemphasis_us)
+                status.reception = self._monitor.reception = event
             case Notice(message):
                 logger.warning("%s", message)
             case Waiting(reason):
-                status.phase = "waiting"
+                status.phase, status.reception = "waiting", None
                 self.warn("source", f"Waiting: {reason}")
             case OffHours() if status.phase != "off hours":
                 status.phase = "off hours"
@@ -71,7 +76,7 @@ class Reporter:
                 logger.info("Outside the recording hours")
         if current is None:
             status.state = status.song_s = status.level_db = status.peak_db = None
-            status.lag_s = 0.0
+            status.reception, status.lag_s = None, 0.0
 
     def pulse(self, *, healthy: bool) -> None:
         if self._stop.requested and not self._stopping:
@@ -106,7 +111,7 @@ class Reporter:
         self._status.songs_saved += song.status == "kept" and not again
 
     def stopped(self, error: str | None = None) -> None:
-        self._status.phase = "stopped"
+        self._status.phase, self._status.reception = "stopped", None
         self._status.warnings = {"error": error} if error else {}
         self.pulse(healthy=True)
         self.publish()

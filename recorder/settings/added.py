@@ -13,6 +13,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
+from recorder.capture.tuner.tuning import is_tuner, read_address
 from recorder.errors import RecorderError
 from recorder.library.audiofile import part_of, sync
 from recorder.library.locks import sole_lock
@@ -43,6 +44,11 @@ def _check_stream(url: str) -> str:
 
 
 def _check_source(source: str) -> str:
+    if is_tuner(source.strip()):
+        try:
+            return str(read_address(source))
+        except RecorderError as error:
+            raise ValueError(str(error).rstrip(".")) from None
     if is_address(source):
         return _check_stream(source)
     source = source.strip()

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from recorder.capture.source import Event, Notice
-from recorder.capture.tuner.station import Station
+from recorder.capture.tuner.station import STRENGTHS_DB, Station
 from recorder.capture.tuner.stick import READ_BYTES
 from recorder.capture.tuner.tuning import Tuning
 from recorder.dsp import fm
 from recorder.dsp.carriers import RASTER_HZ, find_carriers, look_bytes, waves_of
 from recorder.dsp.units import Pcm
 from recorder.errors import RecorderError
-from recorder.reception import STRENGTHS_DB
 
 SUFFIX = ".cu8"
 RATES_KHZ = range(226, 301), range(901, 3201)  # all that a stick has

@@ -19,7 +19,6 @@ STALE_BYTES = 2 * READ_BYTES  # the server starts sending before it has obeyed
 class RemoteStick:
     def __init__(self, address: Address, tuning: Tuning) -> None:
         self._address, self._gain_db = address, tuning.gain_db
-        self._name = f"rtl_tcp at {address.server}"
         self._socket: socket.socket | None = None
 
     def samples(self, centre_hz: int, rate: int, stopped: Stopped) -> Generator[bytes, None, None]:
@@ -34,12 +33,12 @@ class RemoteStick:
                     stale = max(stale - len(data), 0)
             except TimeoutError:
                 raise Outage(
-                    f"{self._name} stopped sending. Check the network, and the stick there"
+                    "the server stopped sending. Check the network, and the stick there"
                 ) from None
             except OSError:
                 pass  # it resets the connection whenever it closes it
         if not stopped():
-            raise Outage(f"{self._name} hung up. Check that it runs, and that its stick is in")
+            raise Outage("the server hung up. Check that rtl_tcp runs, and that its stick is in")
 
     def release(self) -> None:
         if self._socket:
@@ -53,7 +52,7 @@ class RemoteStick:
             raise RecorderError(f"{self._address.host} can't be a machine's name.") from None
         except OSError as error:
             raise Outage(
-                f"can't reach {self._name}: {error.strerror or 'no answer'}. Check the address, "
+                f"can't reach the server: {error.strerror or 'no answer'}. Check the address, "
                 "and start `rtl_tcp -a 0.0.0.0` there"
             ) from None
 
@@ -67,7 +66,7 @@ class RemoteStick:
                 greeting += data
         except TimeoutError:
             raise Outage(
-                f"{self._name} is busy, or is no rtl_tcp. It serves one program and one station "
+                "the server is busy, or is no rtl_tcp. It serves one program and one station "
                 "at a time: stop the other"
             ) from None
         if not greeting.startswith(GREETING):

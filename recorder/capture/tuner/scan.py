@@ -54,7 +54,8 @@ def scan(
                 heard = _listen(samples, offsets_hz, tuning)
         except Outage as error:
             if not stopped():
-                raise RecorderError(f"Can't scan: {error}.") from error
+                where = f" at {address.server}" if address.host else ""
+                raise RecorderError(f"Can't scan{where}: {error}.") from error
         if stopped():
             return
         for offset_hz, reception in heard.items():
@@ -87,7 +88,7 @@ def _listen(
     return {
         hz: each
         for hz, each in heard.items()
-        if each.strength != "no" and (each.pilot or each.rds or hz in sounding)
+        if each.strength != "none" and (each.sound != "mono" or each.rds or hz in sounding)
     }
 
 

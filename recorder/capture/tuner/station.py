@@ -12,13 +12,16 @@ from recorder.capture.tuner.radiotext import RdsReader
 from recorder.capture.tuner.tuning import Tuning
 from recorder.dsp import fm
 from recorder.dsp.units import Floats, Pcm, sixteen_bit
-from recorder.reception import Reception
+from recorder.reception import Reception, Sound, Strength
 
 STEP_S = fm.STEP_MS / 1000
 BLOCK_STEPS = round(BLOCK_S / STEP_S)
 RECENT_STEPS = 13  # three seconds, over which reception is judged
 FORGET_S = 60.0  # without RDS, after which the last title would name whatever plays next
 OVERLOADED = 0.02  # of the samples, at the converter's limits
+# By the carrier over noise. Stereo is whole from the first, RDS fails under the second, and under
+# the third the sound is lost in crackle.
+STRENGTHS_DB: dict[Strength, float] = {"strong": fm.STEREO_DB, "fair": 18.0, "weak": 10.0}
 
 
 class Station:
@@ -54,16 +57,23 @@ class Station:
     def reception(self) -> Reception:
         """There is none until `heard_s` has begun to count."""
         recent = self._recent
+        cnr_db = round(median(step.cnr_db for step in recent), 1)
         return Reception(
-            cnr_db=round(median(step.cnr_db for step in recent), 1),
-            pilot=2 * sum(step.pilot for step in recent) >= len(recent),
-            stereo=round(recent[-1].stereo, 2),
+            strength=next((word for word, db in STRENGTHS_DB.items() if cnr_db >= db), "none"),
+            cnr_db=cnr_db,
+            sound=self._heard_as(),
             rds=any(step.groups for step in recent),
             name=self._rds.name,
             radiotext=self._rds.radiotext,
             overloaded=fmean(step.clipped for step in recent) > OVERLOADED,
             deemphasis_us=self._tuning.deemphasis_us,
         )
+
+    def _heard_as(self) -> Sound:
+        if 2 * sum(step.pilot for step in self._recent) < len(self._recent):
+            return "mono"
+        width = self._recent[-1].stereo
+        return "stereo" if width > 0.9 else "partly stereo" if width else "blended to mono"
 
     def _read(self, step: fm.Step) -> str:
         title = self._title

@@ -1,7 +1,7 @@
 """Which stick to use and how, and the words that name a station on it."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from recorder.capture.tuner.country import local_deemphasis_us
 from recorder.errors import RecorderError
@@ -56,6 +56,12 @@ def read_address(source: str, *, tuned: bool = True) -> Address:
         raise RecorderError(f"There is no port {port}; rtl_tcp usually has {DEFAULT_PORT}.")
     hz = checked_hz(float(found["mhz"].replace(",", "."))) if found["mhz"] else None
     return Address(found["host"] and found["host"].strip("[]"), port, hz)
+
+
+def stick_for(asked: str | None, source: str | None) -> Address:
+    """The one that is asked for, or else that of the settings' `source`, or else this machine's."""
+    usual = source if source and is_tuner(source) else "fm:"
+    return replace(read_address(asked or usual, tuned=False), hz=None)
 
 
 def checked_hz(mhz: float) -> int:

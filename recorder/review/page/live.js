@@ -4,6 +4,7 @@ import { api, get, latest, post } from "./api.js";
 import { CLASSES, bar, canvas, caption, clamp, loudness, runs, topLevel } from "./canvas.js";
 import { diskPanel } from "./disk.js";
 import { badge, button, fill, h, link } from "./dom.js";
+import { receptionReadings } from "./fm.js";
 import { notify } from "./notices.js";
 import { badges, classLegend, confidence, firstSteps, swatch } from "./parts.js";
 import { hearing, liveDelay, playButton, playLive, stopLive } from "./player.js";
@@ -117,7 +118,7 @@ function stationCard(name) {
   );
   const [phase, source, readings] = [h("span"), h("span.about.clip.soft.small"), h("dl.readings")];
   const [notes, controls] = [h(".stack", { role: "alert" }), h(".row")];
-  const legend = classLegend();
+  const [legend, reception] = [classLegend(), h("dl.readings.reception")];
   const element = h(
     "section.card.padded.stack.station",
     { "aria-label": name },
@@ -126,6 +127,7 @@ function stationCard(name) {
     wave,
     legend,
     readings,
+    reception,
   );
 
   function show(latestStatus, all) {
@@ -134,7 +136,9 @@ function stationCard(name) {
     source.textContent = source.title = describe(status, all.settings_file);
     showNotes(notes, status.notes);
     readings.hidden = wave.hidden = legend.hidden = status.phase !== "recording";
-    fill(readings, readingsOf(status));
+    fill(readings, terms(readingsOf(status)));
+    reception.hidden = !status.reception;
+    if (status.reception) fill(reception, terms(receptionReadings(status.reception)));
     // A button that is replaced between press and release gets no click.
     const buttons = controlsOf(status);
     if (h("p", buttons).textContent !== controls.textContent) fill(controls, buttons);
@@ -188,8 +192,11 @@ function controlsOf({ station: name, setup, phase, held, keeping }) {
   ];
 }
 
+const terms = (readings) =>
+  Object.entries(readings).map(([term, value]) => h("div", h("dt", term), h("dd", value)));
+
 function readingsOf(status) {
-  const readings = {
+  return {
     "On the air": [
       status.state in CLASS_NAMES && swatch(status.state),
       STATES[status.state] ?? "–",
@@ -198,7 +205,6 @@ function readingsOf(status) {
     "Saved this run": String(status.songs_saved),
     Level: levelMeter(status),
   };
-  return Object.entries(readings).map(([term, value]) => h("div", h("dt", term), h("dd", value)));
 }
 
 function drawAir(status, shown_s, pen, width, height, colour) {

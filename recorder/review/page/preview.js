@@ -52,7 +52,7 @@ export function previewPanel(signal, onTexts) {
   function show(heard) {
     const found = heard.findings.map(({ result, message, advice }) => ({
       grade: result,
-      reason: `${capital(message).replace(/^Http/, "http").replace(/\.$/, "")}.`,
+      reason: `${(/^\w+:/.test(message) ? message : capital(message)).replace(/\.$/, "")}.`,
       advice,
     }));
     const waiting = heard.level_db == null ? "Opening it…" : "Checking the signal…";

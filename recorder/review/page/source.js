@@ -3,11 +3,15 @@
 import { get } from "./api.js";
 import { button, fill, h } from "./dom.js";
 import { field } from "./fields.js";
+import { scanPanel } from "./fm.js";
 
 const isAddress = (source) => source.includes("://");
 
-/** `before` is the source that the station has. `onChoice` is called when there is one to try. */
-export function sourcePicker(before, onChoice) {
+/**
+ * `before` is the source that the station has. `onChoice` is called when there is one to try, with
+ * the name that it gives itself, if any.
+ */
+export function sourcePicker(signal, before, onChoice) {
   let chosen = before && !isAddress(before) ? before : null; // null is the stream
   const address = field(
     "source",
@@ -25,6 +29,7 @@ export function sourcePicker(before, onChoice) {
     "fieldset.stack",
     h("legend", "Where does it come from?"),
     inputs,
+    scanPanel(signal, choice),
     fault,
     h(".choices", stream),
     h(".address", address.element, button("", "play", "Try it", tryStream)),
@@ -40,8 +45,8 @@ export function sourcePicker(before, onChoice) {
     if (event.key === "Enter") (event.preventDefault(), tryStream());
   });
 
-  function choice(source, name, detail) {
-    const onchange = () => ((chosen = source), refuse(null), onChoice({ aloud: false }));
+  function choice(source, name, detail, called) {
+    const onchange = () => ((chosen = source), refuse(null), onChoice({ aloud: false, called }));
     const checked = source === chosen && Boolean(before || chosen);
     return h(
       "label.choice",
@@ -54,7 +59,8 @@ export function sourcePicker(before, onChoice) {
     let lack;
     const found = await get("inputs").catch((error) => ((lack = error.message), []));
     if (!found.length) lack ??= "No sound input was found. Plug the card in.";
-    if (chosen && !found.some((each) => each.source === chosen))
+    const scanned = element.querySelector(".found :checked");
+    if (chosen && !scanned && !found.some((each) => each.source === chosen))
       found.push({ source: chosen, name: chosen });
     const detail = (each) => each.fault ?? each.port ?? (each.default && "The default input");
     fill(
@@ -75,7 +81,7 @@ export function sourcePicker(before, onChoice) {
     refuse,
     value: () => chosen ?? address.value(),
     get input() {
-      return chosen ? inputs.querySelector(":checked") : address.input;
+      return chosen ? element.querySelector(":checked") : address.input;
     },
   };
 }

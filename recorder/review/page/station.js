@@ -33,7 +33,7 @@ export function station(page, signal, { name }) {
 /** `name` and `setup` are those of the station to change. */
 function form(signal, name, setup, mayCancel) {
   const fields = {
-    source: sourcePicker(setup?.source ?? "", tryOut),
+    source: sourcePicker(signal, setup?.source ?? "", tryOut),
     name: field("name", "Name", name ? "Songs that are saved keep the old name." : "", {
       value: name,
     }),
@@ -54,6 +54,7 @@ function form(signal, name, setup, mayCancel) {
       { value: setup?.title_pattern, placeholder: "The usual shapes" },
     ),
   };
+  let offered = ""; // the name that the source gave itself, which stands until another is typed
   const texts = textsTable(fields);
   const preview = previewPanel(signal, texts.show);
   const again = h("input", { type: "checkbox" });
@@ -92,7 +93,8 @@ function form(signal, name, setup, mayCancel) {
   }
 
   /** The source that it has is not tried, as its recorder holds that. */
-  async function tryOut({ aloud }) {
+  async function tryOut({ aloud, called = "" }) {
+    if (!name && fields.name.value() === offered) fields.name.input.value = offered = called;
     const { source, titles_from } = values();
     if (!source) return preview.end();
     try {

@@ -4,8 +4,12 @@ import os
 import socket
 import struct
 import threading
+import time
 from contextlib import closing, contextmanager, suppress
 
+import pytest
+
+from recorder.capture.tuner import remote, stick
 from tests.fm import Station, heard, name_groups, text_groups, tone
 
 GREETING = b"RTL0" + struct.pack(">II", 5, 29)
@@ -19,17 +23,23 @@ def jazz(hz=89_100_000, name="JAZZ", **keywords):
 class Server:
     """Plays its stations `times` over to each client, and hangs up."""
 
-    def __init__(self, *stations, times=5, greeting=GREETING, **air):
+    def __init__(self, *stations, times=5, paced=False, greeting=GREETING, **air):
         self.commands = []  # each client's
         self._stations, self._times, self._greeting, self._air = stations, times, greeting, air
+        self._rest_s = 2 * paced
         self._socket = socket.create_server(("127.0.0.1", 0))
         self.address = f"rtl_tcp://127.0.0.1:{self._socket.getsockname()[1]}"
 
     def __enter__(self):
+        # It makes its air once it is tuned, which takes a busy machine a while.
+        self._patience = pytest.MonkeyPatch()
+        self._patience.setattr(remote, "ANSWER_S", 120)
+        self._patience.setattr(stick, "STALL_S", 120)
         threading.Thread(target=self._serve, daemon=True).start()
         return self
 
     def __exit__(self, *_):
+        self._patience.undo()
         self._socket.shutdown(socket.SHUT_RDWR)
         self._socket.close()
 
@@ -47,6 +57,7 @@ class Server:
             client.sendall(bytes(200_000))  # from before it obeyed
             for _ in range(self._times):
                 client.sendall(data)
+                time.sleep(self._rest_s)
 
 
 def install_rtl_sdr(folder, monkeypatch, script):

@@ -17,10 +17,10 @@ def test_stations_are_listed_by_name(studio):
     with Server(*band, ppm=100) as server:
         studio.configure(source=f"{server.address}/89.1")
         found = json.loads(studio.invoke("scan", "--from", 88.9, "--to", 91, "--json").stdout)
-    assert [(each["mhz"], each["name"], each["pilot"]) for each in found] == [
-        (89.1, "JAZZ", True),
-        (89.3, "WEAK [2J", False),
-        (90.55, None, False),
+    assert [(each["mhz"], each["name"], each["sound"]) for each in found] == [
+        (89.1, "JAZZ", "stereo"),
+        (89.3, "WEAK [2J", "mono"),
+        (90.55, None, "mono"),
     ]
     assert found[0]["source"] == f"{server.address}/89.1"
 
