@@ -127,10 +127,10 @@ class Cutter:
         for start, end in runs:
             if start is not None and start >= horizon:
                 break
-            if start is not None:
-                ledger.open(view.start(start))
-            elif not self._settled:
-                ledger.open(Mark(0, "clean", 1) if self._starts_at_edge else view.start_of_input())
+            if start is not None or not self._settled:
+                first = view.start_of_input() if start is None else view.start(start)
+                known = self._starts_at_edge and (start is None or first.kind == "cut")
+                ledger.open(Mark(0, "clean", 1) if known else first)
             if end is None or end >= horizon:
                 ledger.limit(horizon_s, view.end_s if end is None else end * FRAME_S)
                 return

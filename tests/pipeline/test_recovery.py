@@ -15,6 +15,7 @@ from tests.recording import (
     assert_holds,
     assert_near,
     blocks,
+    excerpt,
     music,
     programme,
     spans,
@@ -76,6 +77,15 @@ def test_a_take_that_cannot_go_on_is_finished(studio, late_s, rate, seconds):
     assert max(row.end_sample for row in studio.entries() if row.take_id == 1) == 25 * RATE
     assert [gap.detail for gap in studio.gaps()] == ["the recorder was interrupted"]
     studio.assert_in_order()
+
+
+def test_a_song_whose_start_was_logged_before_the_interruption_is_not_partial(studio):
+    studio.configure(model="radio", profiles={})
+    (stop := Stop()).handing_over = True
+    studio.record(*blocks(excerpt(0, 200)), stop=stop)
+    assert [row.reason for row in studio.entries()] == ["talk"]
+    studio.record()
+    assert [song.partial for song in studio.songs()] == [False]
 
 
 def test_thirty_kills_at_random_moments_leave_every_song_once_and_whole(studio):
