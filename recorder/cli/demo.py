@@ -53,7 +53,7 @@ def demo(
     print_table(rows)
     print("\nThe songs:", *(f"  {row.path}" for row in rows if row.path), sep="\n")
     print(f"\nCredits for the music and voices: {resources.DEMO / 'CREDITS.md'}")
-    print("To record your own radio: `fmrec devices`, then `fmrec run --source NAME`.")
+    print("To record your own radio: `fmrec up`, or in a checkout `scripts/run up`.")
 
 
 def _serve(host: str, port: int, library: Path, config: Path | None) -> None:

@@ -14,13 +14,15 @@ def main() -> None:
     options.single_threaded()
     with stop_in_time() as stop:
         from recorder.cli.display import logging_lines
-        from recorder.library.stations import StationStatus
+        from recorder.library.stations import StationStatus, read_status
         from recorder.service.children import hear_parent
         from recorder.service.run import finish_tape, run_station
 
         settings, only_finish = hear_parent(stop)
         assert settings.station
         status = StationStatus(settings.station, supervised=True)
+        if last := read_status(settings.library, settings.station):
+            status.last_audio_at = last.last_audio_at  # a monitor goes by its age
         with logging_lines(f"{settings.station}: "):
             try:
                 (finish_tape if only_finish else run_station)(settings, stop, status)

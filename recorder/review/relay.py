@@ -27,7 +27,7 @@ Sound = list[tuple[Pcm, int]]  # blocks, each with its rate
 Pull = Callable[[], Sound | None]  # what has come since the last call, or None at the end
 
 RATE, BITS = 44_100, 192_000
-POLL_S = 0.25
+POLL_S = 0.5  # as often as the tape grows
 LEAD_S = 4.0  # that is sent at once, for the player's buffer
 MAX_BEHIND_S = 30.0  # a listener who has fallen further behind goes on from the present
 PATIENCE_S = 20.0  # for a recorder that is being started again

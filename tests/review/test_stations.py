@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from recorder.capture.source import Gap
+from recorder.capture.source import Gap, Title
 from recorder.library import totals
 from recorder.library.stations import StationFile, StationStatus, claim_all
 from recorder.settings.load import load_station
@@ -172,6 +172,18 @@ def test_texts_are_shown_as_a_pattern_would_read_them(api):
     body = {"texts": ["Blue / Ada", "Call us now"], "title_pattern": "{title} / {artist}"}
     names = [(each["artist"], each["title"]) for each in api.post("readings", json=body).json()]
     assert names == [("Ada", "Blue"), (None, None)]
+
+
+def test_a_new_pattern_renames_saved_songs_only_if_asked(api, studio):
+    api.post("stations", json={"name": "radio", "source": URL}).raise_for_status()
+    aired = blocks(programme())
+    studio.record(*aired[:20], Title("Blue - Ada"), *aired[20:])
+    assert api.get("stations/radio/texts").json() == {"texts": ["Blue - Ada"]}
+    for asked, title in ((False, "Ada"), (True, "Blue")):
+        body = {"title_pattern": "{title} - {artist}", "rename_songs": asked}
+        api.post("stations/radio/change", json=body).raise_for_status()
+        assert [song.title for song in studio.songs()] == [title]
+    studio.assert_in_order()
 
 
 def test_the_disk_and_the_metrics_agree_with_the_library(serve, studio):

@@ -107,6 +107,15 @@ def test_the_files_of_every_command_are_visible_but_not_needed_to_start(home, mo
     assert readable == {str(home / "radio.yaml"), *optional}
 
 
+def test_the_users_own_settings_are_visible_by_their_folder(home, monkeypatch):
+    """A file that is bound in alone stays the old one when an editor replaces it."""
+    monkeypatch.setattr(units, "HIDDEN", (home,))
+    (folder := home / ".config/fm-recorder").mkdir(parents=True)
+    (folder / "config.yaml").touch()
+    installed(home / "units")
+    assert values(home / "units" / units.UP, "BindReadOnlyPaths") == [[str(folder)]]
+
+
 def test_the_one_unit_has_the_sandbox_and_the_watchdog_of_a_stations_own():
     def service(path):
         return set(re.findall(r"(?m)^\w+=.*", path.read_text().partition("[Service]")[2]))
