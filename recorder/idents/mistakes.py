@@ -1,6 +1,5 @@
 """What a person says of an unwanted sound: that it is music after all, or that it is not."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from recorder.editing import undo
@@ -8,9 +7,9 @@ from recorder.editing.recut import MANUAL, NewEdge, move_edges
 from recorder.errors import RecorderError
 from recorder.idents import sounds
 from recorder.library import fingerprints, log, mend, todo, trims
-from recorder.library.changes import changing, retried
+from recorder.library.changes import Change, changing, retried
 from recorder.library.fingerprints import Fingerprint
-from recorder.library.judged import is_judged
+from recorder.library.judged import is_altered, is_judged
 from recorder.library.library import Library
 from recorder.library.trims import Trim
 
@@ -19,10 +18,8 @@ PUT_BACK = "put back"  # an action
 
 @dataclass(frozen=True)
 class Outcome:
-    """Ids of the songs that the sound had been trimmed from."""
-
-    put_back: list[int]
-    left: list[int]  # a person has judged them since, or the sound is gone
+    changes: list[Change]  # one for each song that was put back
+    left: dict[int, str]  # the other songs' ids, and why
 
 
 def mark_wrong(library: Library, sound: Fingerprint) -> Outcome:
@@ -36,10 +33,15 @@ def mark_wrong(library: Library, sound: Fingerprint) -> Outcome:
     songs: dict[int, list[Trim]] = {}
     for trim in trims.of_sound(library, sound.id):
         songs.setdefault(trim.entry_id, []).append(trim)
-    whole = [entry_id for entry_id, its in songs.items() if _put_back(library, its)]
+    outcome = Outcome([], {})
+    for entry_id, its in songs.items():
+        try:
+            outcome.changes.extend(filter(None, [_put_back(library, its)]))
+        except RecorderError as error:  # a judged neighbour has taken that sound, or it is gone
+            outcome.left[entry_id] = str(error)
     if sound.kind == "blocked":
         fingerprints.remove(library, sound)
-    return Outcome(whole, [entry_id for entry_id in songs if entry_id not in whole])
+    return outcome
 
 
 def mark_right(library: Library, sound: Fingerprint) -> None:
@@ -50,30 +52,29 @@ def mark_right(library: Library, sound: Fingerprint) -> None:
             todo.add(library, "refresh", trim.entry_id)
 
 
-def is_cut_off(song: log.Entry, trim: Trim) -> bool:
+def _is_cut_off(song: log.Entry, trim: Trim) -> bool:
     """Whether the song still lacks what was trimmed."""
     first, last = mend.file_span(song)
     return first > trim.sample if trim.side == "start" else last < trim.sample
 
 
-def _put_back(library: Library, its: list[Trim]) -> bool:
-    with suppress(RecorderError):  # a judged neighbour has taken that sound, or it is gone
-        return _move_out(library, its)
-    return False
-
-
 @retried
-def _move_out(library: Library, its: list[Trim]) -> bool:
-    """The recorder mends its own mistake, so the song is not judged and goes on improving."""
+def _put_back(library: Library, its: list[Trim]) -> Change | None:
+    """The recorder mends its own mistake, so that a song that is not judged goes on improving.
+
+    A judged one changes as the person who asks, but not at an edge that they placed.
+    """
     song = log.require(library, its[0].entry_id)
-    if not (lacking := [trim for trim in its if is_cut_off(song, trim)]):
-        return True
-    if not song.path or is_judged(song):
-        return False
+    if not (lacking := [trim for trim in its if _is_cut_off(song, trim)]):
+        return None
+    if not song.path or is_altered(song):
+        raise RecorderError("Another program has moved or changed its file.")
+    if not (lacking := [trim for trim in lacking if mend.edge(song, trim.side) != MANUAL]):
+        raise RecorderError("You placed that edge yourself.")
     if mended := [trim for trim in lacking if trim.side in mend.joins(song)]:
-        undo.undo(library, mended[0].edit_id)  # only the shelved file has another airing's sound
-        return True
+        # Only the shelved file has the other airing's sound.
+        return undo.undo(library, mended[0].edit_id)
     edges = {t.side: NewEdge(t.sample, t.edge or MANUAL, t.confidence) for t in lacking}
-    with changing(library, PUT_BACK, by="recorder") as change:
+    with changing(library, PUT_BACK, by="person" if is_judged(song) else "recorder") as change:
         move_edges(change, song, edges.get("start"), edges.get("end"))
-    return True
+    return change

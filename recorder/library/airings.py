@@ -1,8 +1,34 @@
 """The airings of one song, and the copies of it that the library keeps."""
 
+import json
+import time
+from collections.abc import Iterable
+from typing import NamedTuple
+
 from recorder.library import log
 from recorder.library.library import Library
 from recorder.library.log import Entry
+
+WEEK_S = 7 * 86_400
+
+
+class Rotation(NamedTuple):
+    first_at: float  # when a song first aired
+    week_plays: int
+
+
+def week_ago() -> float:
+    return time.time() - WEEK_S
+
+
+def rotations(library: Library, song_ids: Iterable[int | None]) -> dict[int, Rotation]:
+    rows = library.db.execute(
+        "SELECT value, (SELECT min(started_at) FROM entries WHERE song_id = value), "
+        "(SELECT count(*) FROM entries WHERE song_id = value AND started_at >= ?) "
+        "FROM json_each(?) WHERE value IS NOT NULL",
+        (week_ago(), json.dumps(list(set(song_ids)))),
+    )
+    return {song_id: Rotation(*rest) for song_id, *rest in rows}
 
 
 def of_song(library: Library, entry: Entry) -> list[Entry]:

@@ -16,9 +16,8 @@ from recorder.dsp.units import Floats
 from recorder.library import airings, history, log
 from recorder.library.library import Library
 
-Kind = Literal[
-    "airing", "ident", "blocked", "wrong"
-]  # wrong: an ident, but a person says it is not
+# "wrong" was learnt as an ident, but a person says that it is none.
+Kind = Literal["airing", "ident", "blocked", "wrong"]
 
 INDEXED_PER_S = 4  # anchors, which leaves some ten keys to find a hissy 15 s by
 MAX_ASKED = 8_000  # keys: half a minute's worth, so a long song costs no more
@@ -163,14 +162,23 @@ def clip(library: Library, sound: Fingerprint) -> bytes | None:
     return row and row[0]
 
 
-def levels(library: Library, entry_ids: Sequence[int]) -> dict[int, tuple[float, float]]:
-    """The loudness in LUFS and the peak of each of these rows that has been measured."""
+def loudness_lufs(library: Library, entry_ids: Sequence[int]) -> dict[int, float]:
+    """Of each of these rows that has been measured."""
     rows = library.db.execute(
-        "SELECT entry_id, loudness_lufs, peak FROM prints WHERE +kind = 'airing' "
+        "SELECT entry_id, loudness_lufs FROM prints WHERE +kind = 'airing' "
         "AND entry_id IN (SELECT value FROM json_each(?)) AND loudness_lufs IS NOT NULL",
         (json.dumps(entry_ids),),
     )
-    return {entry_id: (lufs, peak) for entry_id, lufs, peak in rows}
+    return dict(rows.fetchall())
+
+
+def latest_loudness_lufs(library: Library, count: int) -> list[float]:
+    rows = library.db.execute(
+        "SELECT loudness_lufs FROM prints WHERE +kind = 'airing' AND loudness_lufs IS NOT NULL "
+        "ORDER BY id DESC LIMIT ?",
+        (count,),
+    )
+    return [lufs for (lufs,) in rows]
 
 
 def heard_again(library: Library, known: Fingerprint, at: float) -> None:

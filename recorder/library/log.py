@@ -152,6 +152,13 @@ def get(library: Library, entry_id: int) -> Entry | None:
     return next(select(library, "WHERE id = ?", [entry_id]), None)
 
 
+def get_all(library: Library, entry_ids: Sequence[int]) -> list[Entry]:
+    """Those that are there, in the order given."""
+    rows = select(library, "WHERE id IN (SELECT value FROM json_each(?))", [json.dumps(entry_ids)])
+    found = {row.id: row for row in rows}
+    return [found[entry_id] for entry_id in entry_ids if entry_id in found]
+
+
 def require(library: Library, entry_id: int) -> Entry:
     if (entry := get(library, entry_id)) is None:
         raise NoSuchEntryError(f"The log has no entry {entry_id}.")

@@ -59,6 +59,21 @@ def neighbour(library: Library, entry: Entry, *, later: bool) -> Entry | None:
     return next(log.select(library, clauses, [entry.take_id, entry.start_sample]), None)
 
 
+def passed_over(library: Library, entry: Entry, *, later: bool) -> list[Entry]:
+    """The rejected rows and gaps between a row and its `neighbour`, in the order of the air."""
+    reach = log.take_of(library, entry).sample(LONGEST_SONG_S)
+    other = neighbour(library, entry, later=later)
+    if later:
+        span = entry.end_sample, other.start_sample if other else entry.end_sample + reach
+    else:
+        span = other.end_sample if other else entry.start_sample - reach, entry.start_sample
+    clauses = (
+        "WHERE take_id = ? AND start_sample BETWEEN ? AND ? AND end_sample <= ? "
+        "ORDER BY start_sample, end_sample"
+    )
+    return list(log.select(library, clauses, [entry.take_id, *span, span[1]]))
+
+
 def songs_beside(library: Library, entry: Entry, count: int, *, later: bool) -> list[Entry]:
     """The airings that its station logged before or after a row, in any take; nearest first."""
     test, way = (">", "ASC") if later else ("<", "DESC")

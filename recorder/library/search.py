@@ -1,36 +1,58 @@
 """Searches, filters and sorts the songs, all inside SQLite."""
 
+import json
 import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal
 
-from recorder.library import log
+from recorder.library import airings, doubts, history, log
 from recorder.library.library import Library
 from recorder.library.log import DELETED
 
-Filter = Literal["all", "unreviewed", "reviewed", "starred", "partial", "deleted"]
-Order = Literal["newest", "oldest", "doubtful", "title", "artist", "longest", "plays"]
+Filter = Literal[
+    "all",
+    "unreviewed",
+    "doubtful",
+    "confident",
+    "reviewed",
+    "untitled",
+    "starred",
+    "partial",
+    "offered",
+    "deleted",
+]
+Order = Literal["newest", "oldest", "doubtful", "title", "artist", "longest", "plays", "week"]
 
+ALL = -1  # as a limit
 _KEPT = "status = 'kept' AND removed IS NULL"
 FILTERS = {
     "all": _KEPT,
     "unreviewed": f"{_KEPT} AND NOT reviewed",
+    "doubtful": f"{_KEPT} AND NOT reviewed AND NOT {doubts.CONFIDENT}",
+    "confident": f"{_KEPT} AND NOT reviewed AND {doubts.CONFIDENT}",
     "reviewed": f"{_KEPT} AND reviewed",
+    "untitled": f"{_KEPT} AND title IS NULL",
     "starred": f"{_KEPT} AND starred",
     "partial": f"{_KEPT} AND partial",
+    "offered": f"{_KEPT} AND song_id IN (SELECT value FROM json_each(:offered))",
     "deleted": f"status = 'rejected' AND reason = '{DELETED}'",
 }
 ORDERS = {
     "newest": "started_at DESC",
     "oldest": "started_at",
-    "doubtful": "reviewed, confidence NULLS LAST",
+    "doubtful": f"reviewed, {doubts.LEAST}",
     "title": "title COLLATE NOCASE NULLS LAST",
     "artist": "artist COLLATE NOCASE NULLS LAST, title COLLATE NOCASE",
     "longest": "duration_s DESC",
     "plays": "plays DESC",
+    "week": "week_plays DESC, plays DESC",
 }
+_WEEK = (
+    "LEFT JOIN (SELECT song_id AS song, count(*) AS week_plays FROM entries "
+    "WHERE started_at >= :week AND +song_id IS NOT NULL GROUP BY +song_id) ON song = song_id"
+)
 _TEXT = "coalesce(artist, '') || ' ' || coalesce(title, '') || ' ' || station"
 
 
@@ -43,33 +65,36 @@ class Search:
     show: Filter = "all"
     sort: Order = "newest"
     offset: int = 0
-    limit: int = 50
+    limit: int = ALL
 
 
 def find(library: Library, search: Search) -> tuple[int, list[log.Entry]]:
     """How many songs match, and one page of them."""
-    given = {
-        "station = ?": search.station,
-        "started_at >= ?": search.since,
-        "started_at < ?": search.until,
-    }
-    tests: list[tuple[str, Any]] = [item for item in given.items() if item[1] is not None]
-    words = unicodedata.normalize("NFC", search.q).replace("\0", " ").split()
-    tests += [(f"{_TEXT} GLOB ?", _pattern(word)) for word in words]
-    where = " AND ".join([FILTERS[search.show], *(test for test, _ in tests)])
-    values = [value for _, value in tests]
+    where, values = _matching(library, search)
     (total,) = library.db.execute(f"SELECT count(*) FROM entries WHERE {where}", values).fetchone()
-    # Sorting ids alone spares SQLite from carrying whole rows to a far page.
-    page = library.db.execute(
-        f"SELECT id FROM entries WHERE {where} ORDER BY {ORDERS[search.sort]}, id DESC "
-        "LIMIT ? OFFSET ?",
-        [*values, search.limit, search.offset],
-    ).fetchall()
-    return total, [entry for (id,) in page if (entry := log.get(library, id))]
+    return total, log.get_all(library, ids(library, search) if total else [])
 
 
-def ids(library: Library, show: Filter) -> list[int]:
-    return [id for (id,) in library.db.execute(f"SELECT id FROM entries WHERE {FILTERS[show]}")]
+def ids(library: Library, search: Search) -> list[int]:
+    """Sorting ids alone spares SQLite from carrying whole rows to a far page."""
+    where, values = _matching(library, search)
+    rows = library.db.execute(
+        f"SELECT id FROM entries {_WEEK if search.sort == 'week' else ''} WHERE {where} "
+        f"ORDER BY {ORDERS[search.sort]}, id DESC LIMIT :limit OFFSET :offset",
+        values | {"week": airings.week_ago()},
+    )
+    return [id for (id,) in rows]
+
+
+def artists(library: Library, text: str, limit: int) -> list[str]:
+    """Those whose names hold `text`: first those that begin with it, then by their songs."""
+    pattern = _pattern(_plain(text))
+    rows = library.db.execute(
+        f"SELECT artist FROM entries WHERE {_KEPT} AND artist GLOB ? GROUP BY artist "
+        "ORDER BY artist GLOB ? DESC, count(*) DESC, artist LIMIT ?",
+        (pattern, pattern[1:], limit),
+    )
+    return [artist for (artist,) in rows]
 
 
 def count(library: Library) -> tuple[int, int]:
@@ -77,6 +102,27 @@ def count(library: Library) -> tuple[int, int]:
     sql = f"SELECT count(*), total(NOT reviewed) FROM entries WHERE {_KEPT}"
     songs, unreviewed = library.db.execute(sql).fetchone()
     return songs, int(unreviewed)
+
+
+def _matching(library: Library, search: Search) -> tuple[str, dict[str, Any]]:
+    """A condition, and the values that it names."""
+    values = dict(vars(search))
+    given = {
+        "station = :station": search.station,
+        "started_at >= :since": search.since,
+        "started_at < :until": search.until,
+    }
+    tests = [FILTERS[search.show], *(test for test, value in given.items() if value is not None)]
+    for number, word in enumerate(_plain(search.q).split()):
+        tests.append(f"{_TEXT} GLOB :word{number}")
+        values[f"word{number}"] = _pattern(word)
+    if search.show == "offered":
+        values["offered"] = json.dumps(list(history.songs_on_offer(library)))
+    return " AND ".join(tests), values
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFC", text).replace("\0", " ")
 
 
 def _pattern(word: str) -> str:

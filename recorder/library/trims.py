@@ -36,3 +36,12 @@ def of_sound(library: Library, sound_id: int) -> list[Trim]:
         (sound_id,),
     )
     return [Trim(*row) for row in rows]
+
+
+def count_songs(library: Library, sound_id: int) -> int:
+    """How many songs `of_sound` names."""
+    sql = (
+        "SELECT count(DISTINCT id) FROM trims JOIN entries ON id = entry_id "
+        "WHERE sound_id = ? AND file IS NOT NULL"
+    )
+    return library.db.execute(sql, (sound_id,)).fetchone()[0]

@@ -4,9 +4,7 @@ from typing import Any, Literal, get_type_hints
 
 from pydantic import BaseModel, create_model
 
-from recorder.library import history, log, mend
-from recorder.library.history import ShelvedCopy
-from recorder.library.library import Library
+from recorder.library import log, mend
 from recorder.library.stations import StationStatus
 
 
@@ -58,6 +56,10 @@ class Row(_LogRow):  # type: ignore[misc]
     file_end_s: float
     mended: dict[str, MendedEnd]
     offered: bool  # a better copy of this song waits
+    doubts: dict[str, float]  # the edges to check, the least sure first, and how sure they are
+    first_aired_at: float | None  # of its song
+    week_plays: int | None  # its song's airings in the last seven days
+    gain_db: float | None  # makes it as loud as the library's quiet songs
 
 
 class AiredRow(Row):
@@ -74,6 +76,20 @@ class OtherCopy(BaseModel):
     format: str
     mended: bool
     offered: bool
+    declined: bool
+    aired_at: float
+    start_edge: str | None
+    end_edge: str | None
+    partial: bool
+    gain_db: float | None
+
+
+class Stretch(BaseModel):
+    """Air that was passed over, or a gap."""
+
+    id: int
+    reason: str
+    duration_s: float
 
 
 class Undoable(BaseModel):
@@ -85,6 +101,8 @@ class Undoable(BaseModel):
 class FullRow(AiredRow):
     before: Row | None
     after: Row | None
+    passed_before: list[Stretch]  # between `before` and this
+    passed_after: list[Stretch]
     airings: list[Row]
     copies: list[OtherCopy]
     decided_s: float | None
@@ -112,6 +130,25 @@ class Songs(BaseModel):
     songs: list[Row]
 
 
+class Playlist(BaseModel):
+    ids: list[int]
+
+
+class Tracks(BaseModel):
+    """For each id that can be played, the row whose file stands for it."""
+
+    tracks: dict[int, Row]
+
+
+class Artists(BaseModel):
+    artists: list[str]
+
+
+class Trimmed(BaseModel):
+    song: Row
+    side: str
+
+
 class UnwantedSound(BaseModel):
     id: int
     kind: str
@@ -120,6 +157,7 @@ class UnwantedSound(BaseModel):
     duration_s: float
     heard_at: float
     title: str | None
+    songs: int  # how many it was trimmed from
 
 
 class Refusal(Failure):
@@ -169,39 +207,3 @@ class Curves(BaseModel):
 
 class Waveform(BaseModel):
     peaks: list[float | None]
-
-
-def shown(library: Library, entry: log.Entry) -> Row:
-    rate, joins = log.take_of(library, entry).rate, mend.present(entry)
-    first, last = mend.file_span(entry) if joins else (entry.start_sample, entry.end_sample)
-    mended = {
-        side: MendedEnd(
-            entry_id=join.entry_id,
-            at_s=join.at / rate,
-            reach_s=join.reach / rate,
-            added_s=join.added_s,
-        )
-        for side, join in joins.items()
-    }
-    return Row(
-        **entry.as_json(),
-        take_id=entry.take_id,
-        start_s=entry.start_sample / rate,
-        end_s=entry.end_sample / rate,
-        file_start_s=first / rate,
-        file_end_s=last / rate,
-        mended=mended,
-        offered=bool(entry.path and history.offers(library, entry.song_id)),
-    )
-
-
-def shown_copy(copy: ShelvedCopy) -> OtherCopy:
-    return OtherCopy(
-        id=copy.id,
-        entry_id=copy.entry.id,
-        replaced_at=copy.shelved_at,
-        duration_s=mend.length_s(copy.entry),
-        format=copy.entry.format or "",
-        mended=copy.entry.mend is not None,
-        offered=copy.offered,
-    )

@@ -7,27 +7,33 @@ from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
 from recorder.errors import RecorderError
-from recorder.library import airings, fingerprints, history, log, places, search, takes
+from recorder.library import airings, fingerprints, history, log, places, search, takes, trims
 from recorder.library.library import Library
 from recorder.library.stations import read_statuses, watch
 from recorder.review import answers
-from recorder.review.answers import shown
-from recorder.review.common import MAX_IDS, Id, InForce, Opened, Seconds
+from recorder.review.common import MAX_IDS, Id, InForce, Opened, QueryIds, Seconds, Unwanted
+from recorder.review.rows import aired, shown, shown_copies
 from recorder.tape.sound import on_tape
 
 router = APIRouter()
 
 MAX_SPAN_S = 2 * 86_400  # a day with a change of the clocks fits, and the answer stays small
-MAX_AIRINGS = 50
+MAX_AIRINGS = MAX_TRIMS = 50
+MAX_ARTISTS = 8
+
+Words = Annotated[str, Field(max_length=200)]
 
 
-class SongQuery(BaseModel):
-    q: Annotated[str, Field(max_length=200)] = ""
+class Selection(BaseModel):
+    q: Words = ""
     station: str | None = None
     since: Seconds | None = None
     until: Seconds | None = None
     show: search.Filter = "all"
     sort: search.Order = "newest"
+
+
+class SongQuery(Selection):
     offset: Annotated[int, Field(ge=0, lt=2**63)] = 0
     limit: Annotated[int, Field(ge=0, le=MAX_IDS)] = 50
 
@@ -59,7 +65,7 @@ def air(library: Opened, since: Seconds, until: Seconds) -> answers.Air:
     """Every row that overlaps a span of time, and the nearest times outside it that have one."""
     if not 0 < until - since <= MAX_SPAN_S:
         raise RecorderError("Ask for a span of up to two days.")
-    rows = [_aired(library, row) for row in places.during(library, since, until)]
+    rows = aired(library, places.during(library, since, until))
     earlier, later = places.nearest_outside(library, since, until)
     return answers.Air(entries=rows, earlier_at=earlier, later_at=later)
 
@@ -68,18 +74,56 @@ def air(library: Opened, since: Seconds, until: Seconds) -> answers.Air:
 def songs(library: Opened, query: Annotated[SongQuery, Query()]) -> answers.Songs:
     """One page of the songs that match."""
     total, page = search.find(library, search.Search(**dict(query)))
-    return answers.Songs(total=total, songs=[shown(library, song) for song in page])
+    return answers.Songs(total=total, songs=shown(library, page))
+
+
+@router.get("/playlist")
+def playlist(library: Opened, query: Annotated[Selection, Query()]) -> answers.Playlist:
+    """The ids of all the songs that match, in order."""
+    return answers.Playlist(ids=search.ids(library, search.Search(**dict(query))))
+
+
+@router.get("/tracks")
+def tracks(library: Opened, ids: QueryIds) -> answers.Tracks:
+    """What to play for each of these rows: its own file, or else its song's kept copy."""
+    copies = {row.id: airings.copy_of(library, row) for row in log.get_all(library, ids)}
+    found = {entry_id: copy for entry_id, copy in copies.items() if copy}
+    rows = shown(library, list(found.values()))
+    return answers.Tracks(tracks=dict(zip(found, rows, strict=True)))
+
+
+@router.get("/artists")
+def artists(library: Opened, q: Words = "") -> answers.Artists:
+    """The library's artists that best complete some text."""
+    return answers.Artists(artists=search.artists(library, q, MAX_ARTISTS))
 
 
 @router.get("/sounds")
-def unwanted(library: Opened) -> list[answers.UnwantedSound]:
-    """The sounds that are never saved: those that were blocked, and idents that were learnt."""
+def unwanted(library: Opened, wrong: bool = False) -> list[answers.UnwantedSound]:
+    """Blocked sounds and learnt idents, which are never saved; or those marked as `wrong`."""
     found = []
-    for sound in reversed(fingerprints.unwanted(library)):
+    for sound in reversed((fingerprints.wrong if wrong else fingerprints.unwanted)(library)):
         row = log.get(library, sound.entry_id) if sound.kind == "blocked" else None
-        title = row.title if row else None
-        found.append(answers.UnwantedSound(**vars(sound), duration_s=sound.length_s, title=title))
+        found.append(
+            answers.UnwantedSound(
+                **vars(sound),
+                duration_s=sound.length_s,
+                title=row.title if row else None,
+                songs=trims.count_songs(library, sound.id),
+            )
+        )
     return found
+
+
+@router.get("/sounds/{sound_id}/songs")
+def trimmed(library: Opened, sound: Unwanted) -> list[answers.Trimmed]:
+    """The latest songs that a sound was trimmed from, and which end of each."""
+    latest = trims.of_sound(library, sound.id)[:MAX_TRIMS]
+    songs = log.get_all(library, [trim.entry_id for trim in latest])
+    rows = {row.id: row for row in shown(library, songs)}
+    return [
+        answers.Trimmed(song=rows[t.entry_id], side=t.side) for t in latest if t.entry_id in rows
+    ]
 
 
 @router.get("/entries/{entry_id}")
@@ -89,22 +133,29 @@ def entry(library: Opened, entry_id: Id) -> answers.FullRow:
     take = log.take_of(library, found)
     before, after = (places.neighbour(library, found, later=later) for later in (False, True))
     played = airings.of_song(library, found) if found.song_id else []
-    played.sort(key=lambda row: (row.file is None, -row.started_at))
+    played = sorted(played, key=lambda row: (row.file is None, -row.started_at))[:MAX_AIRINGS]
+    rows = {row.id: row for row in shown(library, [*filter(None, [found, before, after]), *played])}
     decided = takes.unfinished(library).get(take)
     return answers.FullRow(
-        **dict(_aired(library, found)),
-        before=shown(library, before) if before else None,
-        after=shown(library, after) if after else None,
-        airings=[shown(library, airing) for airing in played[:MAX_AIRINGS]],
-        copies=[answers.shown_copy(copy) for copy in history.copies(library, found.song_id)],
+        **dict(rows[found.id]),
+        on_tape=on_tape(library, found),
+        before=rows[before.id] if before else None,
+        after=rows[after.id] if after else None,
+        passed_before=_passed_over(library, found, later=False),
+        passed_after=_passed_over(library, found, later=True),
+        airings=[rows[airing.id] for airing in played],
+        copies=shown_copies(library, history.copies(library, found.song_id)),
         decided_s=None if decided is None else decided / take.rate,
         last_edit=_undoable(history.last_edit(library, entry_id)),
         recorder_edit=_undoable(history.recorder_edit(library, found)),
     )
 
 
-def _aired(library: Library, row: log.Entry) -> answers.AiredRow:
-    return answers.AiredRow(**dict(shown(library, row)), on_tape=on_tape(library, row))
+def _passed_over(library: Library, row: log.Entry, *, later: bool) -> list[answers.Stretch]:
+    return [
+        answers.Stretch(id=each.id, reason=each.reason, duration_s=each.duration_s)
+        for each in places.passed_over(library, row, later=later)
+    ]
 
 
 def _undoable(edit: history.Edit | None) -> answers.Undoable | None:

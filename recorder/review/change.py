@@ -11,13 +11,14 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from recorder.editing import edits, restoring, undo
 from recorder.errors import RecorderError
-from recorder.idents import sounds
+from recorder.idents import mistakes, sounds
 from recorder.library import history, log, rules, todo
 from recorder.library.changes import Change, ConflictError
 from recorder.library.library import STORAGE_ERRORS, Library, explain
 from recorder.pipeline import curator
-from recorder.review.answers import Blocked, Edited, Freed, Nothing, Refusal, Restored, shown
-from recorder.review.common import Id, Ids, InForce, Opened, Seconds
+from recorder.review.answers import Blocked, Edited, Freed, Nothing, Refusal, Restored
+from recorder.review.common import Id, Ids, InForce, Opened, Seconds, Unwanted
+from recorder.review.rows import shown
 from recorder.settings.schema import Settings
 from recorder.tape import offcuts
 from recorder.tape.sound import on_tape
@@ -110,6 +111,30 @@ def block(library: Opened, settings: InForce, chosen: Chosen) -> Blocked:
     return Blocked(**dict(edited), sounds=list(dict.fromkeys(blocked)))
 
 
+@router.post("/sounds/{sound_id}/wrong")
+def mark_wrong(library: Opened, settings: InForce, sound: Unwanted) -> Edited:
+    """Say that a sound is wanted after all, and put back the songs that it was taken from."""
+    outcome = mistakes.mark_wrong(library, sound)
+    made, failures = outcome.changes, outcome.left
+    source = log.get(library, sound.entry_id)
+    if sound.kind == "blocked" and source and source.reason == log.DELETED:
+        try:
+            made.append(_restore(library, source.id, format=_format(library, settings)))
+        except RecorderError as error:
+            failures[source.id] = str(error)
+    errors = [Refusal(id=each, error=why) for each, why in failures.items()]
+    return _done(library, settings, made, errors)
+
+
+@router.post("/sounds/{sound_id}/right")
+def mark_right(library: Opened, settings: InForce, sound: Unwanted) -> Edited:
+    """Say that it is an ident after all. Songs that you have not judged are trimmed again."""
+    if sound.kind != "wrong":
+        raise RecorderError("That sound has not been marked as wrong.")
+    mistakes.mark_right(library, sound)
+    return _done(library, settings, [])
+
+
 @router.delete("/sounds/{sound_id}")
 def unblock(library: Opened, sound_id: Id) -> Nothing:
     """Let a blocked or learnt sound be saved again."""
@@ -120,10 +145,17 @@ def unblock(library: Opened, sound_id: Id) -> Nothing:
 @router.post("/copies/{copy_id}/restore")
 def restore_copy(library: Opened, settings: InForce, copy_id: Id) -> Restored:
     """Make a replaced or offered copy the song's own. The present one becomes a replaced copy."""
-    if history.copy(library, copy_id) is None:
-        raise HTTPException(404, "That copy is no longer kept.")
-    change = restoring.restore(library, copy_id)
+    change = restoring.restore(library, _copy(library, copy_id).id)
     return Restored(entry_id=change.entry_ids[0], edits=_done(library, settings, [change]).edits)
+
+
+@router.post("/copies/{copy_id}/decline")
+def decline_copy(library: Opened, copy_id: Id) -> Nothing:
+    """Keep the present copy. The offered one can still be restored, but is offered no more."""
+    if not (copy := _copy(library, copy_id)).offered:
+        raise RecorderError("That copy is not on offer.")
+    history.decline(library, copy)
+    return Nothing()
 
 
 @router.post("/songs/{action}")
@@ -158,6 +190,12 @@ def forget(library: Opened) -> Freed:
     history.forget(library, math.inf, "person")
     offcuts.drop_needless(library)
     return Freed(freed_bytes=freed)
+
+
+def _copy(library: Library, copy_id: int) -> history.ShelvedCopy:
+    if (copy := history.copy(library, copy_id)) is None:
+        raise HTTPException(404, "That copy is no longer kept.")
+    return copy
 
 
 def _restore(library: Library, entry_id: int, *, format: str) -> Change:
@@ -206,9 +244,8 @@ def _done(
     if todo.following(library, 0, new=False):
         curator.settle(library, settings, new_songs=False)
     ids = dict.fromkeys(entry_id for change in made for entry_id in change.entry_ids)
-    rows = filter(None, (log.get(library, entry_id) for entry_id in ids))
     return Edited(
         edits=[change.id for change in made if change.id],
-        entries=[shown(library, row) for row in rows],
+        entries=shown(library, log.get_all(library, list(ids))),
         errors=list(errors),
     )

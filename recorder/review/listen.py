@@ -8,11 +8,12 @@ from fastapi import APIRouter, Depends, Header, HTTPException, Query, Response
 from fastapi.responses import FileResponse, StreamingResponse
 
 from recorder.errors import RecorderError
+from recorder.idents import clips, sounds
 from recorder.library import history, log, search, takes
 from recorder.library.places import LONGEST_SONG_S
 from recorder.review import curves, export, labels
 from recorder.review.answers import Curves, Waveform
-from recorder.review.common import MAX_IDS, Id, Opened, Seconds
+from recorder.review.common import Id, Opened, QueryIds, Seconds, Unwanted
 from recorder.review.reader import Reader
 from recorder.review.wav import wav_response
 from recorder.tape.reels import SoundGoneError
@@ -21,7 +22,6 @@ router = APIRouter()
 
 MAX_PEAKS = 10_000
 MEDIA = {".flac": "audio/flac", ".wav": "audio/wav", ".mp3": "audio/mpeg", ".opus": "audio/ogg"}
-Chosen = Annotated[list[Id], Query(alias="id", max_length=MAX_IDS)]
 RangeHeader = Annotated[str | None, Header(alias="range", include_in_schema=False)]
 
 
@@ -91,6 +91,14 @@ def copy_audio(library: Opened, copy_id: Id) -> Response:
     return FileResponse(copy.path, media_type=MEDIA.get(f".{copy.entry.format}"))
 
 
+@router.get("/sounds/{sound_id}/audio", response_class=Response)
+def sound_audio(library: Opened, sound: Unwanted) -> Response:
+    """Up to 20 s of an ident or a blocked sound, as MP3."""
+    if (clip := sounds.clip(library, sound)) is None:
+        raise SoundGoneError("That sound is no longer on tape.")
+    return Response(clip, media_type=clips.MEDIA_TYPE)
+
+
 @router.get("/takes/{take_id}/audio", response_class=Response)
 def take_audio(span: Asked, wanted: RangeHeader = None) -> Response:
     """Exactly this part of a take, as WAV."""
@@ -110,7 +118,7 @@ def peaks(span: Asked, count: Annotated[int, Query(ge=1, le=MAX_PEAKS)] = 1000) 
 
 
 @router.get("/songs.zip", response_class=Response)
-def songs_zip(library: Opened, ids: Chosen) -> Response:
+def songs_zip(library: Opened, ids: QueryIds) -> Response:
     """These songs' files."""
     for entry_id in ids:
         log.require(library, entry_id)
@@ -118,9 +126,10 @@ def songs_zip(library: Opened, ids: Chosen) -> Response:
 
 
 @router.get("/labels.zip", response_class=Response)
-def labels_zip(library: Opened, ids: Chosen = []) -> Response:  # noqa: B006 (FastAPI copies it)
+def labels_zip(library: Opened, ids: QueryIds = []) -> Response:  # noqa: B006 (FastAPI copies it)
     """Reviewed cuts with label tracks, for `fmrec evaluate` and `fmrec train`. By default, all."""
-    reviewed = [each for each in search.ids(library, "reviewed") if not ids or each in ids]
+    every = search.ids(library, search.Search(show="reviewed", sort="oldest"))
+    reviewed = [each for each in every if not ids or each in ids]
     if not reviewed:
         raise RecorderError("There are no reviewed cuts to export. Accept or correct some first.")
     return _zip("labels.zip", labels.labelled_members(library.root, reviewed))

@@ -22,7 +22,8 @@ def test_a_wrong_ident_is_heard_and_put_back_with_no_tape_and_no_undo(radio, tmp
     library = radio.library
     rows = [radio.play(after(IDENT, 1)), radio.play(after(IDENT, 2))]
     rows.append(radio.play(np.concatenate([after(IDENT, 3), pause(0.4), IDENT])))
-    radio.edit(edits.accept, rows[1])
+    radio.edit(edits.accept, rows[0])
+    radio.edit(edits.cut, rows[1], start=radio[rows[1]].start_sample + RATE, end=None)
     history.forget(library, math.inf)
     lose_tape(library)
     [ident] = fingerprints.unwanted(library)
@@ -32,10 +33,11 @@ def test_a_wrong_ident_is_heard_and_put_back_with_no_tape_and_no_undo(radio, tmp
 
     outcome = mistakes.mark_wrong(library, ident)
     radio.settle()
-    assert (outcome.put_back, outcome.left) == ([rows[2].id, rows[0].id], [rows[1].id])
-    assert lengths(radio, rows) == [43.4, 40, 46.8]
-    assert not is_judged(radio[rows[0]])
-    assert mistakes.mark_wrong(library, fingerprints.get(library, ident.id)) == outcome
+    assert outcome.left == {rows[1].id: "You placed that edge yourself."}
+    assert lengths(radio, rows) == [43.4, 39, 46.8]
+    assert radio[rows[0]].reviewed
+    assert not is_judged(radio[rows[2]])
+    assert mistakes.mark_wrong(library, fingerprints.get(library, ident.id)).changes == []
     radio.assert_in_order()
 
 
