@@ -3,12 +3,11 @@
 import { download, fetchFile, restoreCopy, unaccept } from "./actions.js";
 import { api } from "./api.js";
 import { badge, button, h } from "./dom.js";
-import { confidence } from "./parts.js";
 import { playButton, playCopy } from "./player.js";
 import { capital, counted, minutes, percent, startOf, when } from "./words.js";
 
 const card = (title, body) => h("section.card.padded.stack", h("h2", title), body);
-const replaced = (entry) => entry.copies.filter((each) => !each.offered);
+const replaced = (entry) => entry.copies.filter((each) => !each.offered || each.declined);
 
 export const about = (entry) =>
   h(
@@ -24,7 +23,7 @@ export const about = (entry) =>
       ),
     replaced(entry).length > 0 &&
       card(
-        "Replaced copies",
+        "Other copies",
         h(
           "ul.items",
           replaced(entry).map((each) => copy(entry, each)),
@@ -44,7 +43,10 @@ function facts(entry) {
   };
   const differs = entry.wavelet_disagreement;
   const known = {
-    Confidence: entry.confidence != null && confidence({ confidence: entry.confidence }),
+    Confidence: ["start", "end"]
+      .filter((edge) => entry[`${edge}_confidence`] != null)
+      .map((edge) => `${percent(entry[`${edge}_confidence`])} in the ${edge}`)
+      .join(", "),
     Profile: entry.profile && capital(entry.profile),
     Mended: Object.keys(entry.mended).length > 0 && Object.entries(entry.mended).map(mend),
     Chorus:
@@ -109,25 +111,11 @@ function copy(entry, old) {
     h(
       ".grow",
       h("span.clip", minutes(old.duration_s), old.mended && ", mended"),
-      h("span.clip.soft.small", `Replaced: ${when(new Date(old.replaced_at * 1000))}`),
+      h(
+        "span.clip.soft.small",
+        `${old.declined ? "Offered" : "Replaced"}: ${when(new Date(old.replaced_at * 1000))}`,
+      ),
     ),
     button("", "undo", "Restore", () => restoreCopy(old), { "aria-label": "Restore this copy" }),
-  );
-}
-
-/** A better copy of a song that its owner has judged, which the recorder leaves to them. */
-export function offer(entry) {
-  const better = entry.path && entry.copies.find((each) => each.offered);
-  if (!better) return null;
-  const lengths = [better.duration_s, entry.file_end_s - entry.file_start_s].map(minutes);
-  return h(
-    "section.card.padded.row.offer",
-    button(".bare.round", "play", "Play the better copy", () => playCopy(entry, better)),
-    h(
-      ".grow",
-      h("b.clip", "A better copy has aired"),
-      h("span.soft.small", `It lasts ${lengths[0]}. Yours, of ${lengths[1]}, stays until you say.`),
-    ),
-    button("", "check", "Use the better copy", () => restoreCopy(better)),
   );
 }

@@ -23,14 +23,9 @@ const WAVELET = [60, 2e6]; // sums of 16-bit steps: from a quiet pause to a loud
 const STACK = ["music", "speech_over_music", "speech", "noise", "silence"]; // from the bottom up
 const JUDGED = ["speech", "music", "speech_over_music"]; // the wavelet rule knows nothing else
 
-export function chart(draft, view) {
-  const lanes = [
-    ["", "", axis],
-    ["Sound", "by class", sound],
-    ["Classes", "probability", probabilities],
-    ["Pitch", "where voiced", pitch],
-    ["Wavelet", "energy in 2 s", wavelet],
-  ];
+/** Lanes of `[name, note, draw]` under the draft's edges. A click plays from there. */
+function lanesPlot(draft, lanes) {
+  const { view } = draft;
   const canvases = lanes.map(([name, note, draw]) =>
     canvas(name ? `${name}, ${note}` : "Time", (pen, width, height, colour) => {
       const x = (time_s) => ((time_s - view.from) / (view.to - view.from)) * width;
@@ -41,11 +36,26 @@ export function chart(draft, view) {
       draw(draft, { pen, width, height, colour, x, frameX, frameAt, view });
     }),
   );
-  canvases[0].classList.add("axis");
   const { element, timeAt } = plot(draft, view, ["start", "end"], canvases, (edge) =>
     draft.hear(edge),
   );
   element.addEventListener("click", (event) => draft.playFrom(timeAt(event)));
+  return element;
+}
+
+/** The sound alone. */
+export const overview = (draft) => lanesPlot(draft, [["The whole song", "by class", sound]]);
+
+export function chart(draft) {
+  const lanes = [
+    ["", "", axis],
+    ["Sound", "by class", sound],
+    ["Classes", "probability", probabilities],
+    ["Pitch", "where voiced", pitch],
+    ["Wavelet", "energy in 2 s", wavelet],
+  ];
+  const element = lanesPlot(draft, lanes);
+  element.firstChild.classList.add("axis");
   const names = h(
     ".names",
     lanes.map(([name, note]) => h("div", name, h("small", note))),
@@ -128,10 +138,15 @@ function sound(draft, { pen, width, height, colour, x, frameX, frameAt }) {
     pen.fillStyle = colour("ink");
     caption(pen, "Not on tape", left, right, 11);
   }
-  waveform({ pen, width, height, colour }, 19, topLevel(frames.level_db), (left, right) => [
-    known(frames.level_db, frameAt(left) * steps, frameAt(right) * steps),
-    draft.labelAt(frames.start_s + frameAt(left) * frames.frame_s),
-  ]);
+  waveform(
+    { pen, width, height, colour },
+    Math.min(19, height / 4),
+    topLevel(frames.level_db),
+    (left, right) => [
+      known(frames.level_db, frameAt(left) * steps, frameAt(right) * steps),
+      draft.labelAt(frames.start_s + frameAt(left) * frames.frame_s),
+    ],
+  );
   pen.fillStyle = colour("soft");
   for (const [label, first, end] of runs(labels)) {
     if (label && label !== "music")

@@ -2,9 +2,10 @@
 
 import * as actions from "./actions.js";
 import { get, latest, url } from "./api.js";
-import { button, fill, h, select } from "./dom.js";
-import { badges, confidence, empty, firstSteps } from "./parts.js";
-import { playButton, playEdge, playEntry, toggleEntry } from "./player.js";
+import { badge, button, fill, h, select } from "./dom.js";
+import { badges, confidence, empty, firstSteps, isNew } from "./parts.js";
+import { now, playButton, playEdge, playEntry, toggle, toggleEntry } from "./player.js";
+import { enqueue, playAll, playFrom } from "./playlist.js";
 import { setQueue, startReview } from "./queue.js";
 import { audible, kindOf, timeline } from "./timeline.js";
 import {
@@ -36,6 +37,20 @@ export function day(page, signal, params) {
   let drawn;
   const current = () => entries.find((entry) => entry.id === chosen);
   const go = (changes) => (location.hash = url("#/day", { date, station, ...changes }));
+
+  const isSong = (entry) => entry.status !== "rejected";
+  const playable = (entry) => audible(entry) || entry.status === "repeat"; // from the kept copy
+  const asAired = () => [`${station}, as it aired`, entries.filter(isSong).map(({ id }) => id)];
+  const begin = (entry, span) =>
+    isSong(entry) ? playFrom(entry, ...asAired(), span) : playEntry(entry, span);
+  const play = (entry) => toggleEntry(entry, begin);
+
+  let listed = now?.listed;
+  function followPlayer() {
+    if (listed === (listed = now?.listed)) return;
+    if (entries.some(({ id }) => id === listed)) choose(listed, false);
+  }
+  addEventListener("played", followPlayer, { signal });
 
   const refresh = latest(
     async () => {
@@ -92,9 +107,14 @@ export function day(page, signal, params) {
             station,
             (name) => go({ station: name }),
           ),
-        step("back", "Earlier day", air.earlier_at),
-        picker,
-        step("forward", "Later day", air.later_at),
+        h(
+          ".row.days",
+          step("back", "Earlier day", air.earlier_at),
+          picker,
+          step("forward", "Later day", air.later_at),
+        ),
+        entries.some(isSong) &&
+          button("", "play", "Play the day", () => playAll(...asAired(), false)),
         waiting > 0 &&
           button(".primary", "check", `Review ${waiting}`, () =>
             startReview({ station, ...daySpan(date) }),
@@ -115,6 +135,7 @@ export function day(page, signal, params) {
         h("span.soft.small", clock(startOf(entry))),
         h(`i.swatch.${kindOf(entry)}`),
         h(entry.status === "kept" ? "b.grow.clip" : "span.grow.clip", name),
+        entry.status === "kept" && isNew(entry) && badge("new", "New"),
         h("span.soft.small", minutes(entry.duration_s)),
       ),
     );
@@ -122,8 +143,7 @@ export function day(page, signal, params) {
 
   function pick(entry, from) {
     choose(entry.id);
-    if (audible(entry))
-      playEntry(entry, { from: from && from + entry.start_s - entry.file_start_s });
+    if (playable(entry)) begin(entry, { from: from && from + entry.start_s - entry.file_start_s });
   }
 
   function choose(id, scroll = true) {
@@ -135,7 +155,7 @@ export function day(page, signal, params) {
       .querySelectorAll(`[data-id="${id}"]`)
       .forEach((each) => each.setAttribute("aria-current", "true"));
     const item = page.querySelector(`li[data-id="${id}"]`);
-    item.append(details(current(), open));
+    item.append(details(current(), open, playable(current()) && play));
     if (scroll) item.scrollIntoView({ block: "nearest" });
     if (!signal.aborted) history.replaceState(null, "", url("#/day", { date, station, id }));
   }
@@ -157,7 +177,8 @@ export function day(page, signal, params) {
   const keys = {
     next: () => move(1),
     previous: () => move(-1),
-    play: onSound(toggleEntry),
+    play: () => (current() && playable(current()) ? play(current()) : toggle()),
+    enqueue: () => current() && isSong(current()) && enqueue([current()]),
     start: onSound((entry) => playEdge(entry, "start")),
     end: onSound((entry) => playEdge(entry, "end")),
     enter: onSound(open),
@@ -179,7 +200,7 @@ function summary(entries, station) {
   return entries.length ? parts.filter(Boolean).join(" · ") : "";
 }
 
-function details(entry, open) {
+function details(entry, open, play) {
   if (entry.reason === "gap")
     return h(".details.soft", `No sound was recorded: ${entry.detail ?? "the cause is unknown"}.`);
   const kept = entry.status === "kept";
@@ -201,11 +222,19 @@ function details(entry, open) {
   return h(
     ".details.stack",
     kept
-      ? h(".row.badges", entry.artist, confidence(entry), badges(entry))
+      ? h(
+          ".row.badges",
+          entry.artist && h("span.clip", entry.artist),
+          confidence(entry),
+          badges(entry),
+        )
       : h("p.soft", why, !audible(entry) && " It is no longer on tape."),
     h(
       ".row",
-      audible(entry) && playButton(entry),
+      play && playButton(entry, undefined, () => play(entry)),
+      play &&
+        entry.status !== "rejected" &&
+        button(".bare", "queue", "Add to the queue", () => enqueue([entry]), { key: "Q" }),
       bringBack,
       (audible(entry) || entry.song_id) &&
         button("", null, entry.song_id ? "Open" : "Look closer", () => open(entry), {

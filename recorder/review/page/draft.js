@@ -1,17 +1,40 @@
 // The edges being tried for one entry, before they are saved. Times are seconds into its take.
 
+import { get } from "./api.js";
 import { CLASSES, clamp } from "./canvas.js";
 import { EDGE_S, playEdge, playEntry, playTape } from "./player.js";
 
 const SHORTEST_S = 1;
 const SAME_S = 0.001;
+const REPLAY_MS = 250; // a held key nudges many times; only the last is heard
+const BETWEEN_MS = 800; // so that two edges don't sound like one
 
-export class Draft extends EventTarget {
-  constructor(entry, frames) {
+/** An entry with what was measured around it. The draft keeps what is unsaved in `earlier`. */
+export async function loadDraft(id, margin_s, earlier) {
+  const entry = await get(`entries/${id}`);
+  const beyond = (edge) => (entry.mended[edge] ? 0 : margin_s); // a mend has nothing beyond it
+  const view = {
+    from: Math.max(entry.file_start_s - beyond("start"), Math.min(entry.file_start_s, 0)),
+    to: entry.file_end_s + beyond("end"),
+  };
+  const span = { start_s: view.from, end_s: view.to, entry_id: id };
+  const draft = new Draft(entry, await get(`takes/${entry.take_id}/frames`, span), view);
+  const same = (...keys) => keys.every((key) => earlier?.entry[key] === entry[key]);
+  if (same("id")) draft.active = earlier.active;
+  if (same("id", "file_start_s", "file_end_s"))
+    [draft.start, draft.end] = [earlier.start, earlier.end];
+  return draft;
+}
+
+class Draft extends EventTarget {
+  #replay;
+
+  constructor(entry, frames, view) {
     super();
     Object.assign(this, {
       entry,
       frames,
+      view,
       start: entry.file_start_s,
       end: entry.file_end_s,
       active: "start",
@@ -55,7 +78,27 @@ export class Draft extends EventTarget {
         : [this.start + SHORTEST_S, mended.end ? last : Math.min(last, decided_s ?? last)];
     if (this.editable && time_s !== this[edge]) this[edge] = clamp(time_s, ...limits);
     this.active = edge;
+    this.hush();
     this.dispatchEvent(new Event("change"));
+  }
+
+  nudge(edge, seconds) {
+    this.move(edge, this[edge] + seconds);
+    this.#replay = setTimeout(() => this.hear(edge), REPLAY_MS);
+  }
+
+  /** Calls off what it was about to play. */
+  hush() {
+    clearTimeout(this.#replay);
+  }
+
+  /** The song that this edge now runs into, which saving would shorten. */
+  overlapped(edge) {
+    const { mended, before, after } = this.entry;
+    if (mended[edge]) return false;
+    return edge === "start"
+      ? before?.end_s > this.start + SAME_S && before
+      : after?.start_s < this.end - SAME_S && after;
   }
 
   reset() {
@@ -63,15 +106,18 @@ export class Draft extends EventTarget {
     this.move(this.active);
   }
 
-  /** The first or last seconds of the song as it would be saved. */
-  hear(edge) {
+  /** The first or last seconds of the song as it would be saved, and after a pause, more edges. */
+  hear(edge, ...more) {
     this.move(edge);
-    if (this.entry.path && !this.moved(edge)) return playEdge(this.entry, edge);
+    const then = () => {
+      if (more.length) this.#replay = setTimeout(() => this.hear(...more), BETWEEN_MS);
+    };
+    if (this.entry.path && !this.moved(edge)) return playEdge(this.entry, edge, then);
     const span =
       edge === "start"
         ? [this.start, Math.min(this.start + EDGE_S, this.end)]
         : [Math.max(this.end - EDGE_S, this.start), this.end];
-    playTape(this.entry, ...span, `The ${edge}`);
+    playTape(this.entry, ...span, `The ${edge}`, { then });
   }
 
   /** What the edge leaves out. */
@@ -87,6 +133,7 @@ export class Draft extends EventTarget {
 
   playFrom(time_s) {
     const { entry } = this;
+    this.hush();
     if (!this.dirty && entry.path && entry.file_start_s <= time_s && time_s < entry.file_end_s) {
       return playEntry(entry, { from: time_s - entry.file_start_s });
     }

@@ -27,12 +27,17 @@ const COMMANDS = {
   u: "undo",
   f: "star",
   r: "rename",
+  w: "swap",
   x: "mark",
+  q: "enqueue",
+  n: "nextSong",
+  p: "previousSong",
   "/": "search",
   "?": "help",
   1: "live",
   2: "day",
   3: "songs",
+  4: "review",
 };
 const REPEATABLE = /next|previous|left|right/i; // a held key must not delete song after song
 
@@ -41,11 +46,13 @@ const HELP = {
     ["J K", "Next, previous"],
     ["Enter", "Open"],
     ["Esc", "Back"],
-    ["1 2 3", "Live, Day, Songs"],
+    ["1 2 3 4", "Live, Day, Songs, Review"],
     ["/", "Search"],
   ],
   Listen: [
     ["Space", "Play or pause"],
+    ["N P", "Play the next, the previous song"],
+    ["Q", "Add to the queue"],
     ["S E", "Hear the start, the end"],
     ["Shift S E", "Hear what is before, after"],
     ["C", "Hear the chorus"],
@@ -65,6 +72,7 @@ const HELP = {
     ["U", "Undo"],
     ["F", "Star"],
     ["R", "Rename"],
+    ["W", "Swap artist and title"],
     ["X", "In the list, select"],
   ],
 };

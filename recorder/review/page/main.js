@@ -2,20 +2,26 @@
 
 import { undo } from "./actions.js";
 import { get } from "./api.js";
+import "./bar.js";
 import { redrawAll } from "./canvas.js";
 import { day } from "./day.js";
 import { badge, button, fill, h, link } from "./dom.js";
 import { commandOf, showKeys } from "./keys.js";
 import { live } from "./live.js";
+import "./media-session.js";
+import { naming } from "./naming.js";
 import { complain } from "./notices.js";
 import { empty } from "./parts.js";
 import { skip, toggle } from "./player.js";
+import * as playlist from "./playlist.js";
+import { review } from "./review.js";
 import { song } from "./song.js";
 import { songs } from "./songs.js";
+import { sounds } from "./sounds.js";
 import { station } from "./station.js";
 import { poll, troubled } from "./stations.js";
 
-const VIEWS = new Map(Object.entries({ live, day, songs, song, station }));
+const VIEWS = new Map(Object.entries({ live, day, songs, song, station, review, naming, sounds }));
 const FOLLOW_MS = 5000; // between looks for what the recorder has added to the log
 const byId = (id) => document.getElementById(id);
 let [view, leaving, shown, logged] = [];
@@ -41,6 +47,7 @@ function route() {
     if (signal.aborted) return false;
     fill(byId("view"), page);
     scrollTo(0, 0);
+    page.querySelector("[autofocus]")?.focus();
     page
       .querySelector(".song-row[aria-current=true], li[aria-current]")
       ?.scrollIntoView({ block: "nearest" });
@@ -111,9 +118,12 @@ const EVERYWHERE = {
   play: toggle,
   left: () => skip(-5),
   right: () => skip(5),
+  nextSong: playlist.next,
+  previousSong: playlist.previous,
   live: goTo("live"),
   day: goTo("day"),
   songs: goTo("songs"),
+  review: goTo("review"),
 };
 
 addEventListener("keydown", async (event) => {

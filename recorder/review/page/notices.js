@@ -1,4 +1,5 @@
-// One line at the foot of the page: what was done, how to undo it, or what went wrong.
+// One line in the header, where it covers none of a view: what was done, how to undo it, or what
+// went wrong.
 
 import { button, fill, h } from "./dom.js";
 
@@ -13,7 +14,7 @@ export function notify(text, { action, label, failed } = {}) {
     area,
     h(
       failed ? ".notice.failed" : ".notice",
-      text,
+      h("span", text),
       offer,
       button(".bare", "close", "Dismiss", close),
     ),

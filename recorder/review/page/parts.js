@@ -1,41 +1,38 @@
 // Small pieces that several views show.
 
 import { badge, h, icon } from "./dom.js";
-import { CLASS_NAMES, percent } from "./words.js";
+import { doubtOf, why } from "./doubts.js";
+import { CLASS_NAMES, counted, dayKey } from "./words.js";
 
-const DOUBTFUL = 0.5; // more likely than not to need an edge moved
 const DISAGREEMENT = 0.5; // most of a song's frames, as in `fmrec log`
 
+/** Whether its cuts have been reviewed, or need to be. */
 export function confidence(song) {
-  if (song.reviewed) return h("span", badge("good", "Reviewed", "check"));
-  if (song.confidence == null) return h("span");
-  const title = "The recorder’s confidence that neither edge needs moving";
-  const bar = h("i", { style: { "--share": percent(song.confidence) } });
-  return h(
-    `span.confidence${song.confidence < DOUBTFUL ? ".doubtful" : ""}`,
-    { title },
-    bar,
-    h("span", percent(song.confidence), h("span.wide", " sure")),
-  );
+  if (song.reviewed) return h("span.verdict", badge("good", "Reviewed", "check"));
+  const [edge] = Object.keys(song.doubts);
+  return edge && h("span.verdict", { title: why(song, edge) }, badge("warn", doubtOf(song)));
 }
 
-export function badges(song) {
-  const edges = (kind) =>
-    ["start", "end"].filter((edge) => song[`${edge}_edge`] === kind && !song.mended[edge]);
-  const where = (found) => (found.length === 2 ? "both ends" : found[0]);
-  return [
-    song.missing && badge("bad", "File missing", "alert"),
-    song.removed && badge("bad", `Removed: ${song.removed}`),
-    song.partial && badge("bad", "Partial"),
-    edges("talk").length > 0 && badge("warn", `Trimmed: ${where(edges("talk"))}`),
-    edges("segue").length > 0 && badge("warn", `Segue: ${where(edges("segue"))}`),
-    song.wavelet_disagreement > DISAGREEMENT && badge("", "Wavelet disagrees"),
-    Object.keys(song.mended).length > 0 && badge("good", "Mended", "join"),
-    song.offered && badge("info", "Better copy on offer"),
-    song.plays > 1 && badge("info", `${song.plays} plays`, "repeat"),
-    song.profile === "classical" && badge("", "Classical"),
-  ];
+export const isNew = (song) =>
+  song.first_aired_at != null &&
+  dayKey(new Date(song.first_aired_at * 1000)) === dayKey(new Date());
+
+function playsOf({ plays, week_plays }) {
+  if (!week_plays) return counted(plays, "play");
+  return week_plays < plays ? `${week_plays} this week, of ${plays}` : `${plays} plays this week`;
 }
+
+export const badges = (song) => [
+  isNew(song) && badge("new", "New today"),
+  song.missing && badge("bad", "File missing", "alert"),
+  song.removed && badge("bad", `Removed: ${song.removed}`),
+  song.partial && badge("bad", "Partial"),
+  song.wavelet_disagreement > DISAGREEMENT && badge("", "Wavelet disagrees"),
+  Object.keys(song.mended).length > 0 && badge("good", "Mended", "join"),
+  song.offered && badge("info", "Better copy on offer"),
+  song.plays > 1 && badge("info", playsOf(song), "repeat"),
+  song.profile === "classical" && badge("", "Classical"),
+];
 
 export const swatch = (name) => h(`i.swatch.${name}`, { style: { "--fill": `var(--${name})` } });
 

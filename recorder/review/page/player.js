@@ -1,49 +1,41 @@
 // The one player that all views share, and what it can be asked to play.
+// It tells the window "played" whenever it starts, pauses or stops.
 
 import { api } from "./api.js";
 import { button, fill, h, icon } from "./dom.js";
 import { complain } from "./notices.js";
-import { bylineOf, minutes, titleOf } from "./words.js";
 
 export const EDGE_S = 4; // enough to judge an edge by
 const LIVE_LEAD_S = 4; // the server starts a listener this far back
 
-const audio = h("audio");
-const bar = document.getElementById("player");
-const toggleButton = button(".primary.bare.round", "play", "Play or pause", toggle);
-const what = h(".what");
-const elapsed = h("span.soft.small");
-const length = h("span.soft.small.wide");
-const seeker = h("input", {
-  type: "range",
-  min: 0,
-  step: "any",
-  value: 0,
-  "aria-label": "Position",
-});
-fill(
-  bar,
-  audio,
-  toggleButton,
-  what,
-  elapsed,
-  seeker,
-  length,
-  button(".quiet.bare", "close", "Close the player", stop),
-);
-
-let now = null; // {entry, part, origin, until}: `origin` is the take's time at the sound's start
+export const audio = h("audio");
+export let now = null; // {entry, part, origin} and the options of `start`
 let requests = 0;
 
-function start(entry, part, address, origin, { from = 0, until = Infinity } = {}) {
-  now = { entry, part, origin, until };
+/**
+ * `origin` is the take's time at the sound's start. `then` is called if it plays to its end, or to
+ * `until`. `listed` is the id in the playlist that it is played for.
+ */
+function start(entry, part, address, origin, { from = 0, ...options } = {}) {
+  now = { entry, part, origin, gain_db: entry.gain_db, ...options };
   // A browser reuses what it holds of an address, and an edit may have changed that sound.
   audio.src = `${address}${address.includes("?") ? "&" : "?"}play=${++requests}`;
   audio.currentTime = from;
+  setLevel();
   audio.play().catch(() => {}); // a failure arrives as an error event
-  fill(what, h("b.clip", titleOf(entry)), h("span.clip.soft.small", part ?? bylineOf(entry)));
-  bar.hidden = false;
-  seeker.hidden = length.hidden = Boolean(entry.address);
+  showState();
+}
+
+export const level = {
+  volume: Number(localStorage.volume ?? 1),
+  even: localStorage.even !== "false",
+};
+
+export function setLevel(changes) {
+  Object.assign(localStorage, changes);
+  Object.assign(level, changes);
+  const gain = level.even ? 10 ** ((now?.gain_db ?? 0) / 20) : 1;
+  audio.volume = Math.min(level.volume ** 2 * gain, 1); // squared, as the ear hears a slider
 }
 
 /** Sound as it comes, which has no length and no position. `key` names it to the next three. */
@@ -74,13 +66,10 @@ export function playTape(entry, start_s, end_s, part, span) {
   );
 }
 
-export function playEdge(entry, edge) {
+export function playEdge(entry, edge, then) {
   const length_s = entry.file_end_s - entry.file_start_s;
-  playEntry(
-    entry,
-    edge === "start" ? { until: EDGE_S } : { from: Math.max(length_s - EDGE_S, 0) },
-    `The ${edge}`,
-  );
+  const span = edge === "start" ? { until: EDGE_S } : { from: Math.max(length_s - EDGE_S, 0) };
+  playEntry(entry, { ...span, then }, `The ${edge}`);
 }
 
 export function playChorus(entry) {
@@ -93,23 +82,37 @@ export function playChorus(entry) {
   );
 }
 
-export const playCopy = (entry, copy) =>
-  start(entry, copy.offered ? "The better copy" : "A replaced copy", api(`copies/${copy.id}/audio`), NaN);
+/** The chorus, or else from a third of the way in, where most songs are under way. */
+export const playToKnow = (entry) =>
+  entry.chorus_start_s == null
+    ? playEntry(entry, { from: entry.duration_s / 3 }, "The middle")
+    : playChorus(entry);
+
+export function playCopy(entry, copy, span, part = "Another copy") {
+  const options = { ...span, gain_db: copy.gain_db ?? entry.gain_db };
+  start(entry, part, api(`copies/${copy.id}/audio`), NaN, options);
+}
+
+/** An ident or a blocked sound. `entry` gives it an id and a title. */
+export const playSound = (entry, sound) => start(entry, null, api(`sounds/${sound.id}/audio`), NaN);
+
+const isIn = (entry) => Boolean(now) && [now.entry.id, now.listed].includes(entry.id);
 
 /** Whether the whole of this entry is in the player, and has not run out. */
-export const holds = (entry) => now?.entry.id === entry.id && !now.part && !audio.ended;
+export const holds = (entry) => isIn(entry) && !now.part && !audio.ended;
 
-export const playing = (entry) => now?.entry.id === entry.id && !audio.paused;
+export const playing = (entry) => isIn(entry) && !audio.paused;
 
-export const toggleEntry = (entry) =>
-  holds(entry) || playing(entry) ? toggle() : playEntry(entry);
+export const toggleEntry = (entry, play = playEntry) =>
+  holds(entry) || playing(entry) ? toggle() : play(entry);
 
 /** Where the player is in a take, if it is in that take. */
 export const position = (takeId) =>
   now?.entry.take_id === takeId ? now.origin + audio.currentTime : NaN;
 
 export function toggle() {
-  if (now?.entry.address && audio.paused) playLive(now.entry.id, now.entry.title, now.entry.address);
+  if (now?.entry.address && audio.paused)
+    playLive(now.entry.id, now.entry.title, now.entry.address);
   else if (now) audio.paused ? audio.play().catch(() => {}) : audio.pause();
 }
 
@@ -122,11 +125,13 @@ export function stop() {
   audio.pause();
   audio.removeAttribute("src");
   audio.load();
-  bar.hidden = true;
   showState();
 }
 
 export const stopIfAmong = (ids) => now && ids.includes(now.entry.id) && stop();
+
+/** For a view that is left. The playlist goes on. */
+export const stopUnlisted = () => now?.listed || stop();
 
 /** Its icon follows the player. */
 export function playButton(entry, style = ".bare.round", action = () => toggleEntry(entry)) {
@@ -141,43 +146,35 @@ export function playButton(entry, style = ".bare.round", action = () => toggleEn
 }
 
 function showState() {
-  fill(toggleButton, icon(audio.paused ? "play" : "pause"));
   for (const each of document.querySelectorAll("[data-plays]")) {
-    const label = playing({ id: Number(each.dataset.plays) }) ? "Pause" : "Play";
+    const label = playing({ id: Number(each.dataset.plays) || each.dataset.plays })
+      ? "Pause"
+      : "Play";
     fill(each, icon(label.toLowerCase()), !each.matches(".bare") && label);
     Object.assign(each, { ariaLabel: label, title: `${label} (Space)` });
   }
   dispatchEvent(new Event("played"));
 }
 
-function showTime() {
-  const known = Number.isFinite(audio.duration) ? audio.duration : 0;
-  [seeker.max, seeker.value] = [known, audio.currentTime];
-  [elapsed.textContent, length.textContent] = [minutes(audio.currentTime), minutes(known)];
-  seeker.style.setProperty("--played", `${(100 * audio.currentTime) / (known || 1)}%`);
-  seeker.ariaValueText = elapsed.textContent;
-  if (now && audio.currentTime >= now.until) {
-    now.until = Infinity;
-    audio.pause();
-  }
+function finish() {
+  const { then } = now ?? {};
+  if (now) now.until = now.then = undefined;
+  audio.pause();
+  then?.();
 }
 
 async function explainFailure() {
   if (!now) return;
-  const address = audio.src;
+  const [address, { listed, then }] = [audio.src, now];
   stop();
   const response = await fetch(address, { headers: { range: "bytes=0-0" } }).catch(() => null);
   if (response?.ok) response.body.cancel(); // it may have no end
   const body = await response?.json().catch(() => null);
   complain(body?.error ?? "That could not be played.");
+  if (listed && response && !now) then?.(); // one bad file doesn't end the playlist
 }
 
 for (const name of ["play", "pause", "emptied"]) audio.addEventListener(name, showState);
-for (const name of ["timeupdate", "durationchange"]) audio.addEventListener(name, showTime);
+audio.addEventListener("timeupdate", () => audio.currentTime >= now?.until && finish());
+audio.addEventListener("ended", finish);
 audio.addEventListener("error", explainFailure);
-seeker.addEventListener("input", () => (audio.currentTime = seeker.value));
-seeker.addEventListener("keydown", (event) => {
-  const seconds = { ArrowLeft: -5, ArrowRight: 5 }[event.key];
-  if (seconds) (event.preventDefault(), skip(seconds));
-});
-seeker.addEventListener("pointerup", () => seeker.blur());

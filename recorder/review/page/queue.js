@@ -1,7 +1,7 @@
 // The songs that "next" and "previous" step through. The order is fixed when the list is left,
 // so that accepting a song doesn't shuffle what is still to come.
 
-import { get } from "./api.js";
+import { get, url } from "./api.js";
 
 const MOST = 1000; // that the server gives at once
 let queue = { ids: [], search: {}, back: "#/songs", label: "Songs" };
@@ -37,11 +37,7 @@ export function drop(id) {
   queue.ids = queue.ids.filter((each) => each !== id);
 }
 
-/** Opens the most doubtful song that has yet to be reviewed. */
-export async function startReview(filters = {}) {
-  const search = { ...filters, show: "unreviewed", sort: "doubtful", offset: 0 };
-  const { songs } = await get("songs", search);
-  if (!songs.length) throw new Error("Every song here has been reviewed.");
-  setQueue(songs, "Back", search);
-  location.hash = `#/song/${songs[0].id}`;
+/** Opens the review of the songs that match. */
+export function startReview({ q, station, since, until } = {}) {
+  location.hash = url("#/review", { q, station, since, until, back: location.hash.slice(2) });
 }

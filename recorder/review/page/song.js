@@ -1,20 +1,23 @@
 // One song, or any stretch of air: hear it, move its edges, and decide.
 
-import { about, offer } from "./about.js";
+import { about } from "./about.js";
 import * as actions from "./actions.js";
-import { get, latest } from "./api.js";
+import { latest } from "./api.js";
 import { chart } from "./chart.js";
-import { closeup } from "./closeup.js";
+import { edgeCard, edgeKeys } from "./closeup.js";
+import { comparison } from "./compare.js";
 import { badge, button, fill, h, link, warning } from "./dom.js";
-import { Draft } from "./draft.js";
+import { loadDraft } from "./draft.js";
+import { confirmJoin } from "./joining.js";
+import { askForName } from "./name-fields.js";
 import { notify } from "./notices.js";
 import { badges, confidence } from "./parts.js";
 import * as player from "./player.js";
+import { enqueue } from "./playlist.js";
 import * as queue from "./queue.js";
-import { minutes, startOf, titleOf, when } from "./words.js";
+import { minutes, quoted, startOf, titleOf, when } from "./words.js";
 
 const MARGIN_S = { usual: 30, wide: 240 };
-const REPLAY_MS = 250; // a held key nudges many times; only the last is heard
 const EDITS = {
   recut: "new cut",
   rescue: "rescue",
@@ -28,38 +31,18 @@ const EDITS = {
 };
 
 export function song(page, signal, { id }) {
-  let [entry, draft, busy, replay, wide] = [];
+  let [entry, draft, wide] = [];
   const [decide, squeeze] = [h(".row.decide"), h("div")];
   const kept = () => entry.status === "kept";
 
   const refresh = latest(
-    async () => {
-      const found = await get(`entries/${id}`);
-      const margin_s = wide ? MARGIN_S.wide : MARGIN_S.usual;
-      const beyond = (edge) => (found.mended[edge] ? 0 : margin_s); // a mend has nothing beyond it
-      const view = {
-        from: Math.max(found.file_start_s - beyond("start"), Math.min(found.file_start_s, 0)),
-        to: found.file_end_s + beyond("end"),
-      };
-      return [
-        found,
-        view,
-        await get(`takes/${found.take_id}/frames`, {
-          start_s: view.from,
-          end_s: view.to,
-          entry_id: id,
-        }),
-      ];
-    },
-    ([found, view, frames]) => {
-      const unsaved = entry?.file_start_s === found.file_start_s &&
-        entry.file_end_s === found.file_end_s && { start: draft.start, end: draft.end };
-      entry = found;
-      draft = Object.assign(new Draft(entry, frames), unsaved, draft && { active: draft.active });
+    () => loadDraft(id, wide ? MARGIN_S.wide : MARGIN_S.usual, draft),
+    (loaded) => {
+      [draft, entry] = [loaded, loaded.entry];
       draft.addEventListener("change", drawDecision);
       if (!signal.aborted) document.title = `${titleOf(entry)} · fm-recorder`;
       drawDecision();
-      const edges = h(".edges", closeup(draft, "start", nudge), closeup(draft, "end", nudge));
+      const edges = h(".edges", edgeCard(draft, "start"), edgeCard(draft, "end"));
       fill(
         page,
         h(
@@ -67,8 +50,8 @@ export function song(page, signal, { id }) {
           crumbs(),
           head(),
           problem(),
-          offer(entry),
-          chart(draft, view),
+          comparison(entry),
+          chart(draft),
           squeeze,
           edges,
           tools(),
@@ -102,8 +85,7 @@ export function song(page, signal, { id }) {
       h(
         ".grow",
         h("h1", titleOf(entry)),
-        kept() &&
-          button(".quiet.bare", "pencil", "Rename", () => actions.rename(entry), { key: "R" }),
+        kept() && button(".quiet.bare", "pencil", "Rename", () => askForName(entry), { key: "R" }),
         kept() &&
           button(".quiet.bare", "star", "Star", () => actions.star([entry]), {
             key: "F",
@@ -144,14 +126,11 @@ export function song(page, signal, { id }) {
       : entry.chorus_start_s != null &&
         button("", "chorus", "Chorus", () => player.playChorus(entry), { key: "C" });
     fill(decide, player.playButton(entry, "", play), aside, choice);
-    const overlapped = [
-      !entry.mended.start && entry.before?.end_s > draft.start + 0.001 && entry.before,
-      !entry.mended.end && entry.after?.start_s < draft.end - 0.001 && entry.after,
-    ].filter(Boolean);
+    const overlapped = ["start", "end"].map((edge) => draft.overlapped(edge)).filter(Boolean);
     fill(
       squeeze,
       overlapped.map((other) =>
-        warning("warn", `Saving also shortens “${titleOf(other)}”, which this now runs into.`),
+        warning("warn", `Saving also shortens ${quoted(other)}, which this now runs into.`),
       ),
     );
     squeeze.hidden = !overlapped.length;
@@ -192,36 +171,9 @@ export function song(page, signal, { id }) {
     draft.playFrom(draft.dirty ? draft.start : entry.file_start_s);
   }
 
-  function nudge(edge, seconds) {
-    draft.move(edge, draft[edge] + seconds);
-    clearTimeout(replay);
-    replay = setTimeout(() => signal.aborted || draft.hear(edge), REPLAY_MS);
-  }
-
-  /** A key that is pressed twice must not decide two songs. */
-  const once =
-    (action) =>
-    async (...values) => {
-      if (busy) return;
-      busy = true;
-      try {
-        await action(...values);
-      } finally {
-        busy = false;
-      }
-    };
-
-  function recut(path, body, message) {
-    clearTimeout(replay);
-    player.stop();
-    notify("Cutting…");
-    return actions.edit(`entries/${id}/${path}`, body, message);
-  }
-
-  const commit = () =>
-    entry.path
-      ? recut("cut", draft.edges, "Cut again and saved.")
-      : recut("rescue", draft.edges, "Saved as a song.");
+  const once = actions.oneAtATime();
+  const recut = (...what) => actions.recut(draft, ...what);
+  const commit = () => actions.saveDraft(draft);
   const save = once(() => (draft.dirty || !entry.path) && commit());
 
   const accept = once(async () => {
@@ -250,6 +202,7 @@ export function song(page, signal, { id }) {
 
   const join = once(async (other) => {
     const [first, second] = other === entry.before ? [other, entry] : [entry, other];
+    if (!(await confirmJoin(entry, other))) return;
     await recut("join", { other_id: other.id }, "Joined.");
     queue.drop(second.id);
     if (first === other) location.replace(`#/song/${first.id}`); // the earlier row is the one that stays
@@ -257,7 +210,7 @@ export function song(page, signal, { id }) {
 
   function leave(next) {
     if (signal.aborted) return;
-    player.stop();
+    player.stopUnlisted();
     location.hash = next ? `#/song/${next}` : queue.origin().back;
   }
 
@@ -267,28 +220,21 @@ export function song(page, signal, { id }) {
     next ? leave(next) : notify(`That is the ${way > 0 ? "last" : "first"} song in this list.`);
   }
 
-  const by = (seconds) => () => nudge(draft.active, seconds);
+  signal.addEventListener("abort", () => draft?.hush());
   const keys = {
     next: () => step(1),
     previous: () => step(-1),
     play,
-    start: () => draft.hear("start"),
-    end: () => draft.hear("end"),
-    before: () => draft.hearBeyond("start"),
-    after: () => draft.hearBeyond("end"),
+    ...edgeKeys(() => draft),
     chorus: () => player.playChorus(entry),
-    left: by(-0.1),
-    right: by(0.1),
-    farLeft: by(-1),
-    farRight: by(1),
-    fineLeft: by(-0.01),
-    fineRight: by(0.01),
+    enqueue: () => enqueue([entry]),
     enter: save,
     escape: () => (draft.dirty ? draft.reset() : leave()),
     accept,
     delete: () => remove(actions.discard),
     star: () => actions.star([entry]),
-    rename: () => kept() && actions.rename(entry),
+    rename: () => kept() && askForName(entry),
+    swap: () => kept() && actions.swapNames(entry),
     mark: split,
   };
   return { title: "Song", tab: "songs", refresh, keys };

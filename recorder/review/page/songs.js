@@ -3,9 +3,11 @@
 import * as actions from "./actions.js";
 import { api, get, latest, url } from "./api.js";
 import { bin } from "./bin.js";
-import { button, fill, h, select } from "./dom.js";
+import { button, fill, h, link, select } from "./dom.js";
+import { askForName } from "./name-fields.js";
 import { badges, confidence, empty, firstSteps } from "./parts.js";
-import { playButton, playChorus, playEdge, toggleEntry } from "./player.js";
+import { holds, now, playButton, playChorus, playEdge, toggle, toggleEntry } from "./player.js";
+import { enqueue, playAll, playFrom } from "./playlist.js";
 import { setQueue, startReview } from "./queue.js";
 import { bylineOf, counted, minutes, startOf, titleOf, when } from "./words.js";
 
@@ -13,10 +15,12 @@ const PAGE = 50;
 const TYPING_MS = 150;
 const SHOWS = {
   all: "All",
+  starred: "Starred",
+  untitled: "Untitled",
   unreviewed: "To review",
   reviewed: "Reviewed",
-  starred: "Starred",
   partial: "Partial",
+  offered: "Better copies",
   deleted: "Deleted",
 };
 const SORTS = {
@@ -26,7 +30,8 @@ const SORTS = {
   title: "By title",
   artist: "By artist",
   longest: "Longest first",
-  plays: "Most played",
+  week: "Most aired this week",
+  plays: "Most aired ever",
 };
 
 let cursor; // a song's id; it outlasts the view, so that coming back finds the place
@@ -42,8 +47,23 @@ export function songs(page, signal, params) {
   };
   const ticked = new Map();
   let [rows, total, library, typing, drawn] = [[], 0];
+  let pointed = false; // whether the cursor was moved since a song last began; if not, it follows
   const current = () => rows.find((song) => song.id === cursor);
   const targets = () => (ticked.size ? [...ticked.values()] : [current()].filter(Boolean));
+
+  const selection = () => ({ ...search, offset: null });
+  const label = () =>
+    search.q ? `“${search.q}”` : search.show === "all" ? "Songs" : SHOWS[search.show];
+  const play = (song) => toggleEntry(song, () => playFrom(song, label(), selection()));
+  const startNaming = (id) =>
+    (location.hash = url("#/naming", { ...selection(), id, back: location.hash.slice(2) }));
+
+  function followPlayer() {
+    const heard = now?.listed && rows.find(holds);
+    if (heard && heard === current()) pointed = false;
+    else if (heard && !pointed) moveTo(heard, false, false);
+  }
+  addEventListener("played", followPlayer, { signal });
 
   const box = h("input", {
     type: "search",
@@ -104,7 +124,7 @@ export function songs(page, signal, params) {
   }
 
   function draw() {
-    const { q, station } = search;
+    const { station } = search;
     const exporting = {
       title:
         "Reviewed cuts as audio with Audacity label tracks, for fmrec evaluate and fmrec train",
@@ -112,16 +132,30 @@ export function songs(page, signal, params) {
     fill(
       title,
       h("h1.grow", "Songs"),
-      library.songs > library.unreviewed &&
-        button(
-          "",
-          "download",
-          "Export labels",
-          () => actions.fetchFile(api("labels.zip")),
-          exporting,
-        ),
-      library.unreviewed > 0 &&
-        button(".primary", "check", "Review", () => startReview({ q, station })),
+      search.show !== "deleted" &&
+        total > 0 && [
+          button("", "play", "Play all", () => playAll(label(), selection(), false)),
+          button(".bare", "shuffle", "Shuffle all", () => playAll(label(), selection(), true)),
+        ],
+      search.show === "untitled" && total > 0
+        ? button(".primary", "pencil", "Name these", startNaming)
+        : library.unreviewed > 0 &&
+            button(".primary", "check", "Review", () => startReview(search)),
+    );
+    fill(
+      extra,
+      search.show === "deleted" && bin(library),
+      h(
+        ".row",
+        library.songs > library.unreviewed &&
+          button(
+            ".quiet",
+            "download",
+            "Export labels",
+            () => actions.fetchFile(api("labels.zip")),
+            exporting,
+          ),
+      ),
     );
     const stations = [["", "All stations"], ...library.stations.map((name) => [name, name])];
     fill(
@@ -148,8 +182,6 @@ export function songs(page, signal, params) {
           )
         : nothing(search),
     );
-    extra.hidden = search.show !== "deleted";
-    if (!extra.hidden) bin(extra, library);
   }
 
   function drawHead() {
@@ -172,6 +204,7 @@ export function songs(page, signal, params) {
       search.show === "deleted"
         ? [tool("undo", "Restore", actions.restore)]
         : [
+            tool("queue", "Add to the queue", enqueue),
             tool("check", "Accept", actions.accept),
             tool("star", "Star", actions.star),
             tool("download", "Download", actions.download),
@@ -183,7 +216,7 @@ export function songs(page, signal, params) {
       tickAll,
       ticked.size
         ? [h("b.count", `${ticked.size}`), h(".tabs.bulk", tools)]
-        : h(".tabs", Object.entries(SHOWS).map(tab)),
+        : h(".tabs", Object.entries(SHOWS).map(tab), link(".quiet", null, "Idents", "#/sounds")),
     );
     const [tabs, pressed] = [head.lastChild, head.querySelector("[aria-pressed=true]")];
     if (pressed) tabs.scrollLeft = pressed.offsetLeft - tabs.clientWidth / 2;
@@ -196,17 +229,21 @@ export function songs(page, signal, params) {
         ? button(".quiet.bare", "undo", "Restore", () => actions.restore([song]))
         : [
             song.chorus_start_s != null &&
-              button(".quiet.bare", "chorus", "Hear the chorus", () => playChorus(song), {
+              button(".quiet.bare.wide", "chorus", "Hear the chorus", () => playChorus(song), {
                 key: "C",
                 "data-focus": `chorus ${song.id}`,
               }),
+            button(".quiet.bare", "queue", "Add to the queue", () => enqueue([song]), {
+              key: "Q",
+              "data-focus": `queue ${song.id}`,
+            }),
             button(".quiet.bare", "star", "Star", () => actions.star([song]), {
               key: "F",
               "aria-pressed": song.starred,
               "data-focus": `star ${song.id}`,
             }),
           ];
-    const point = () => moveTo(song, false);
+    const point = () => moveTo(song, false, !holds(song));
     return h(
       "li.song-row",
       { "data-id": song.id, "aria-current": song.id === cursor, onclick: point, onfocusin: point },
@@ -217,7 +254,7 @@ export function songs(page, signal, params) {
         "data-focus": `tick ${song.id}`,
         onchange: ({ target }) => tick([song], target.checked),
       }),
-      playButton(song),
+      playButton(song, undefined, () => play(song)),
       h(
         "a.name",
         { href: `#/song/${song.id}`, onclick: remember, "data-focus": `open ${song.id}` },
@@ -228,14 +265,13 @@ export function songs(page, signal, params) {
           h("span.brief", ` · ${aired} · ${minutes(song.duration_s)}`),
         ),
       ),
-      h(".row.badges", badges(song)),
+      h(".row.badges", badges(song), confidence(song)),
       h(
         "span.aired.soft.small",
         h("span.clip", aired),
         song.artist && h("span.clip", song.station),
       ),
       h("span.length.soft", minutes(song.file_end_s - song.file_start_s)),
-      confidence(song),
       h("span.ends", ends),
     );
   }
@@ -246,8 +282,8 @@ export function songs(page, signal, params) {
     drawHead();
   }
 
-  function moveTo(song, scroll = true) {
-    cursor = song.id;
+  function moveTo(song, scroll = true, byHand = true) {
+    [cursor, pointed] = [song.id, byHand];
     for (const item of list.children) item.ariaCurrent = Number(item.dataset.id) === cursor;
     if (scroll) list.children[rows.indexOf(song)].scrollIntoView({ block: "nearest" });
   }
@@ -273,12 +309,16 @@ export function songs(page, signal, params) {
   const keys = {
     next: () => move(1),
     previous: () => move(-1),
-    play: onCurrent(toggleEntry),
+    play: () => (now?.listed && !pointed ? toggle() : onCurrent(play)()),
+    enqueue: () => onTargets(enqueue),
     start: onCurrent((song) => playEdge(song, "start")),
     end: onCurrent((song) => playEdge(song, "end")),
     chorus: onCurrent(playChorus),
     enter: onCurrent((song) => (remember(), (location.hash = `#/song/${song.id}`))),
-    rename: onCurrent(actions.rename),
+    rename: onCurrent((song) =>
+      search.show === "untitled" ? startNaming(song.id) : askForName(song),
+    ),
+    swap: onCurrent(actions.swapNames),
     mark: onCurrent((song) => tick([song], !ticked.has(song.id))),
     escape: () => tick([...ticked.values()], false),
     accept: () => onTargets(actions.accept, true),
@@ -292,6 +332,8 @@ export function songs(page, signal, params) {
 function nothing({ q, show }) {
   if (q) return empty("note", "No song matches", h("p", "Try fewer words, or another list."));
   if (show === "unreviewed") return empty("check", "Everything has been reviewed");
+  if (show === "untitled") return empty("check", "Every song has a title");
+  if (show === "offered") return empty("check", "No better copy is on offer");
   if (show !== "all") return empty("note", `No ${show} songs`);
   return empty(
     "note",

@@ -10,8 +10,8 @@ export const CLASS_NAMES = {
 
 export const EDGES = {
   clean: ["good", "Clean"],
-  talk: ["warn", "Talk trimmed"],
-  segue: ["warn", "Segue"],
+  talk: ["", "Talk trimmed"],
+  segue: ["", "Segue"],
   cut: ["bad", "Cut short"],
   manual: ["info", "Placed by you"],
 };
@@ -67,6 +67,12 @@ export function titleOf(entry) {
   if (entry.status === "repeat") return `Repeat at ${clock(startOf(entry))}`;
   const isSong = entry.status !== "rejected" || entry.song_id;
   return isSong ? `Song at ${clock(startOf(entry))}` : capital(entry.reason);
+}
+
+/** In quotes, and short enough for a notice. */
+export function quoted(entry) {
+  const letters = [...titleOf(entry)];
+  return `“${letters.slice(0, 40).join("")}${letters.length > 40 ? "…" : ""}”`;
 }
 
 export const bylineOf = (entry) => entry.artist ?? entry.station;
