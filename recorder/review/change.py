@@ -245,7 +245,7 @@ def _done(
         curator.settle(library, settings, new_songs=False)
     ids = dict.fromkeys(entry_id for change in made for entry_id in change.entry_ids)
     return Edited(
-        edits=[change.id for change in made if change.id],
+        edits=[change.id for change in made if change.id and change.by == "person"],
         entries=shown(library, log.get_all(library, list(ids))),
         errors=list(errors),
     )

@@ -1,12 +1,17 @@
+import shutil
 from contextlib import ExitStack
 
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
 from recorder.library.library import Library
 from recorder.review.server import listen, serving
 from recorder.settings.load import load_settings
 from tests.library.edited import stock
 from tests.review.client import connected
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+PATIENCE_MS = 60_000
 
 
 @pytest.fixture
@@ -36,3 +41,27 @@ def take(library):
 def api(serve):
     with connected(serve()) as page:
         yield page.client
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    assert chromium, "These tests need Chromium on PATH."
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        home = {"HOME": str(tmp_path_factory.mktemp("browser"))}
+        yield playwright.chromium.launch(executable_path=chromium, args=QUIET, env=home)
+
+
+@pytest.fixture
+def page(browser, serve):
+    """It must raise no error, and ask nothing of any other server."""
+    link, faults = serve(), []
+    with browser.new_context(base_url=link, timezone_id="UTC") as context:
+        page = context.new_page()
+        page.set_default_timeout(PATIENCE_MS)
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("console", lambda line: "Failed to load" in line.text or faults.append(line.text))
+        page.on("request", lambda sent: sent.url.startswith((link, "data:")) or faults.append(sent))
+        yield page
+    assert not faults

@@ -1,5 +1,8 @@
+import json
 import os
 import time
+
+import pytest
 
 from recorder.library import log, takes
 from recorder.library.stations import StationFile
@@ -41,6 +44,35 @@ def test_songs_are_sorted_filtered_and_paged(api, library, take):
     assert (page["total"], [song["id"] for song in page["songs"]]) == (2, [FIRST])
 
 
+JOIN = {"entry_id": SECOND, "reach": 0, "at": 50_000, "edge": "talk", "added_s": 10}
+
+
+@pytest.mark.parametrize(
+    ("columns", "doubts"),
+    [
+        ({"start_confidence": 0.9, "end_confidence": 1}, {}),
+        ({"start_confidence": 0.8, "end_confidence": 0.2}, {"end": 0.2, "start": 0.8}),
+        ({"confidence": 0.5}, {"start": 0.5, "end": 0.5}),
+        ({"start_edge": "cut", "start_confidence": 1}, {"start": 0}),
+        ({"end_edge": "manual", "confidence": 0.5}, {"start": 0.5}),
+        ({"start_confidence": 1, "mend": json.dumps({"start": JOIN})}, {"start": 0.3}),
+    ],
+    ids=["sure", "least sure first", "an old log", "cut into", "placed", "mended"],
+)
+def test_a_songs_doubts_decide_whether_it_is_confident(api, library, take, columns, doubts):
+    set_columns(library, FIRST, **columns)
+    assert list(api.get(f"entries/{FIRST}").json()["doubts"].items()) == list(doubts.items())
+    assert found(api, show="confident") == ([] if doubts else [FIRST])
+    assert (FIRST in found(api, show="doubtful")) == bool(doubts)
+
+
+def test_artists_that_begin_with_the_text_come_first(api, library, take):
+    set_columns(library, FIRST, artist="Zoë")
+    set_columns(library, SECOND, artist="Benzoe")
+    assert api.get("artists", params={"q": "zoe"}).json() == {"artists": ["Zoë", "Benzoe"]}
+    assert api.get("artists", params={"q": "*"}).json() == {"artists": []}
+
+
 def test_search_ignores_case_and_accents_and_has_no_wildcards(api, library, take):
     set_columns(library, SECOND, artist="Café Звук", title="[Live] 100% 새벽?")
     for words in ("cafe", "CAFÉ звук", "[live]", "100%", "새벽? caf", "?"):
@@ -77,6 +109,8 @@ def test_bad_requests_get_a_plain_error(api, take):
         "takes/9/frames?start_s=0&end_s=1": 404,
         "takes/1/peaks?start_s=5&end_s=5": 422,
         "takes/1/audio?start_s=50&end_s=70": 410,
+        "sounds/9/audio": 404,
+        "tracks?id=x": 422,
         "nothing": 404,
     }
     for path, status in statuses.items():

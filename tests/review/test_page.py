@@ -1,58 +1,21 @@
 """The page in real Chromium, over a real server."""
 
 import re
-import shutil
+import time
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from recorder.editing import edits
+from recorder.idents import sounds
 from recorder.library import log
+from recorder.review.guard import PAGE
 from tests.library.edited import FIRST, JINGLE, RATE, SECOND, assert_in_order, layout, lose_tape
-from tests.library.shelf import samples_of
+from tests.library.shelf import samples_of, set_columns
 from tests.recording import music, talk
 from tests.repeats.air import song
+from tests.review.browsing import PHONE, assert_accessible, expect_notice, press, wait_for_audio
 from tests.rigs import wait_for
-
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-PATIENCE_MS = 60_000
-
-
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    assert chromium, "These tests need Chromium on PATH."
-    expect.set_options(timeout=PATIENCE_MS)
-    with sync_playwright() as playwright:
-        home = {"HOME": str(tmp_path_factory.mktemp("browser"))}
-        yield playwright.chromium.launch(executable_path=chromium, args=QUIET, env=home)
-
-
-@pytest.fixture
-def page(browser, serve):
-    """It must raise no error, and ask nothing of any other server."""
-    link, faults = serve(), []
-    with browser.new_context(base_url=link, timezone_id="UTC") as context:
-        page = context.new_page()
-        page.set_default_timeout(PATIENCE_MS)
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("console", lambda line: "Failed to load" in line.text or faults.append(line.text))
-        page.on("request", lambda sent: sent.url.startswith((link, "data:")) or faults.append(sent))
-        yield page
-    assert not faults
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).first.click()
-
-
-def expect_notice(page, text):
-    expect(page.get_by_role("status")).to_contain_text(text)
-
-
-def wait_for_audio(page, condition):
-    audio = page.locator("audio")
-    wait_for(lambda: audio.evaluate(f"audio => {condition}"), condition)
 
 
 def test_a_song_plays_and_seeks(page, take):
@@ -137,24 +100,88 @@ def test_a_song_is_split_at_the_playhead_and_joined_again(page, library, take):
     assert_in_order(library)
 
 
-def test_titles_are_text_and_every_view_fits_a_phone(page, library, take):
-    title = "<img src=x onerror=alert(1)>" + "x" * 200
-    page.set_viewport_size({"width": 340, "height": 640})
+def test_a_join_says_what_lies_between_and_asks(page, library, take):
     page.goto(f"#/song/{FIRST}")
-    press(page, "Rename")
-    page.get_by_label("Title").fill(title)
-    page.keyboard.press("Enter")
-    expect_notice(page, "Renamed")
+    press(page, "Join to next")
+    expect(page.get_by_role("dialog")).to_contain_text("5 s of other music")
+    page.get_by_role("dialog").get_by_role("button", name="Play").click()
+    wait_for_audio(page, "audio.duration == 5")
+    press(page, "Cancel")
+    press(page, "Join to next")
+    assert len(layout(library)) == 5
+    press(page, "Join")
+    expect_notice(page, "Joined")
+    assert layout(library)[1] == ("song", 10, 50)
+
+
+def test_a_notice_covers_nothing_of_a_view_in_any_window(page, library, take):
+    set_columns(library, FIRST, title="A long title " * 20)
+    page.clock.install()
+    page.goto(f"#/song/{FIRST}")
+    page.clock.pause_at(time.time() + 3600)  # or the notice would time out on a slow machine
+    press(page, "Star")
+    expect_notice(page, "Starred")
+    for width, height in [(390, 664), (810, 885), (885, 810), (1280, 850)]:
+        page.set_viewport_size({"width": width, "height": height})
+        notice, header = (page.locator(part).bounding_box() for part in (".notice", "header"))
+        assert notice["y"] + notice["height"] <= header["height"], width
+
+
+@pytest.mark.parametrize(
+    ("size", "scheme"),
+    [(PHONE | {"width": 340}, "light"), ({"width": 1280, "height": 800}, "dark")],
+    ids=["phone", "desk"],
+)
+def test_every_view_is_accessible_and_holds_any_name_as_text(page, radio, size, scheme):
+    name = "<img src=x onerror=alert(1)>" + "x" * 200
+    place = {"station": "S" * 60, "end_confidence": 0.5}
+    named = radio.play(song(1, 20), talk=(5, 0), **place)
+    radio.rename(named, artist=name, title=name)
+    radio.edit(edits.star, named, starred=True)
+    radio.play(song(1, 20), **place)  # a better copy
+    sounds.block(radio.library, radio.play(song(2, 8), **place).id)
+    page.set_viewport_size(size)
+    page.emulate_media(color_scheme=scheme)
+
+    def check(part, *texts):
+        page.wait_for_selector(part)
+        for text in texts:
+            expect(page.locator("body")).to_contain_text(text)
+        assert page.evaluate("document.documentElement.scrollWidth") <= size["width"], part
+        assert_accessible(page)
+
+    page.goto("#/songs?q=img")
+    press(page, "Play all")
+    press(page, "Add to the queue")
+    check(".song-row", name)
+    press(page, "Play or pause")
+    press(page, "Queue")
+    check("dialog .up-next")
+    press(page, "Close")
     for view, part in {
-        "song/2": ".chart",
-        "songs": ".song-row",
-        "day": ".order",
-        "live": ".items",
+        f"day?id={named.id}": ".details",
+        "live": "main .items",
+        f"song/{named.id}": ".copies",
     }.items():
         page.goto(f"#/{view}")
-        page.wait_for_selector(part)
-        expect(page.locator("main")).to_contain_text(title)
-        assert page.evaluate("document.documentElement.scrollWidth") <= 340, view
+        check(part, name)
+    for key, part in {"r": "dialog .name-fields", "?": "dialog .keys"}.items():
+        page.keyboard.press(key)
+        check(part)
+        page.keyboard.press("Escape")
+        expect(page.get_by_role("dialog")).to_have_count(0)
+    for view, part in {
+        "review?q=img": ".review",
+        "review?q=nothing": ".offers",
+        "naming": ".naming",
+        "sounds": ".sounds",
+        "station": "main form",
+    }.items():
+        page.goto(f"#/{view}")
+        check(part)
+    page.route("**/?locked", lambda route: route.fulfill(path=PAGE / "sign-in.html"))
+    page.goto("?locked")
+    check(".sign-in")
 
 
 def test_the_live_view_follows_a_recorder(page, studio):
@@ -178,14 +205,29 @@ def test_a_better_copy_of_an_accepted_song_is_offered_and_can_be_taken(page, rad
     accepted = radio.play(song(1, 20), talk=(5, 0))
     radio.edit(edits.accept, accepted)
     better = radio.play(song(1, 20))
-    page.goto("#/songs")
-    expect(page.get_by_text("Better copy")).to_be_visible()
+    page.goto("#/songs?show=offered")
+    expect(page.get_by_text("Better copy on offer")).to_be_visible()
     page.goto(f"#/song/{accepted.id}")
-    press(page, "Play the better copy")
-    wait_for_audio(page, "audio.duration == 20")
+    press(page, "Hear the start of your copy")
+    wait_for_audio(page, "audio.duration == 15")
+    press(page, "Hear the end of the better copy")
+    wait_for_audio(page, "audio.duration == 20 && audio.currentTime >= 12")
     press(page, "Use the better copy")
     expect(page).to_have_url(re.compile(f"/song/{better.id}$"))
-    expect(page.get_by_role("heading", name="Replaced copies")).to_be_visible()
+    expect(page.get_by_role("heading", name="Other copies")).to_be_visible()
     press(page, "Undo")
     expect_notice(page, "Undone")
+    assert [row.id for row in radio.kept()] == [accepted.id]
+
+
+def test_a_better_copy_that_is_turned_down_is_not_offered_again(page, radio):
+    accepted = radio.play(song(1, 20), talk=(5, 0))
+    radio.edit(edits.accept, accepted)
+    radio.play(song(1, 20))
+    page.goto(f"#/song/{accepted.id}")
+    press(page, "Keep mine")
+    expect(page.get_by_role("button", name="Restore this copy")).to_be_visible()
+    radio.play(song(1, 20))
+    page.goto("#/songs?show=offered")
+    expect(page.get_by_text("No better copy is on offer")).to_be_visible()
     assert [row.id for row in radio.kept()] == [accepted.id]

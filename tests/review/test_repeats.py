@@ -53,6 +53,16 @@ def test_a_blocked_song_is_deleted_and_not_saved_until_it_is_allowed(api, air):
     assert air(0).path
 
 
+def test_a_song_that_was_blocked_by_mistake_is_heard_and_restored(api, library, air):
+    song = air(0)
+    [sound_id] = api.post("songs/block", json={"ids": [song.id]}).json()["sounds"]
+    assert api.get(f"sounds/{sound_id}/audio").headers["content-type"] == "audio/mpeg"
+    assert api.post(f"sounds/{sound_id}/right").status_code == 409
+    assert api.post(f"sounds/{sound_id}/wrong").json()["errors"] == []
+    assert log.get(library, song.id).path == song.path
+    assert api.get("sounds").json() == []
+
+
 def test_a_new_name_reaches_the_file_and_its_tags_and_undo_takes_it_back(api, library, air):
     song = air(0)
     answer = api.post(f"entries/{song.id}/rename", json={"artist": "Band", "title": "Tune"}).json()

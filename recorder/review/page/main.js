@@ -47,7 +47,7 @@ function route() {
     if (signal.aborted) return false;
     fill(byId("view"), page);
     scrollTo(0, 0);
-    page.querySelector("[autofocus]")?.focus();
+    view.focus?.();
     page
       .querySelector(".song-row[aria-current=true], li[aria-current]")
       ?.scrollIntoView({ block: "nearest" });

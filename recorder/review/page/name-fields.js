@@ -13,7 +13,7 @@ export function nameFields() {
   const known = h("datalist", { id: `artists-${++made}` });
   const field = (name, attributes) =>
     h("input", { name, maxlength: 500, autocomplete: "off", spellcheck: "false", ...attributes });
-  const artist = field("artist", { list: known.id, autofocus: true, oninput: typed });
+  const artist = field("artist", { list: known.id, oninput: typed });
   const title = field("title", { enterkeyhint: "go" });
   let timer;
 
@@ -35,6 +35,8 @@ export function nameFields() {
     clearTimeout(timer);
     timer = setTimeout(complete, TYPING_MS);
   }
+
+  const focus = () => (artist.value && !title.value ? title : artist).focus();
 
   function swap() {
     [artist.value, title.value] = [title.value, artist.value];
@@ -59,8 +61,9 @@ export function nameFields() {
     values: () => ({ artist: artist.value.trim(), title: title.value.trim() }),
     show(song) {
       [artist.value, title.value] = [song.artist ?? "", song.title ?? ""];
-      (song.artist && !song.title ? title : artist).focus();
+      focus();
     },
+    focus,
   };
 }
 

@@ -105,6 +105,7 @@ export function naming(page, signal, params) {
     title: "Naming",
     tab: "songs",
     refresh,
+    focus: fields.focus,
     keys: { escape: leave, play: () => song && hear() },
   };
 }
