@@ -8,11 +8,11 @@ from recorder.reception import Reception
 from recorder.service import scanning
 from recorder.settings.load import load_station
 from tests.capture.tuner.sticks import Server, install_rtl_sdr, jazz
-from tests.review.test_page import browser, page, press  # noqa: F401
+from tests.review.browsing import press
 from tests.rigs import wait_for
 
 
-def test_a_station_is_chosen_from_the_scan_and_shows_its_reception(page, studio, monkeypatch):  # noqa: F811
+def test_a_station_is_chosen_from_the_scan_and_shows_its_reception(page, studio, monkeypatch):
     monkeypatch.setattr(scanning, "local_band_mhz", lambda: (89, 90))
     monkeypatch.setattr("recorder.library.stations.STALE_S", 600)
     with Server(jazz(name="<i>JAZZ"), times=10**6, paced=True) as server:
