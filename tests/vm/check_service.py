@@ -194,9 +194,9 @@ def test_the_one_unit_records_a_card_that_is_added_in_the_page(machine, cards, k
     try:
         up.install()
         up.until("Recording 0 of 0")
-        assert PORT in machine.root(request("GET /api/inputs"))
+        machine.until(request("GET /api/inputs"), PORT)
         new = {"name": "jazz", "source": PORT}
-        assert "200 OK" in machine.root(request("POST /api/stations", new))
+        machine.until(request("POST /api/stations", new), "200 OK")
         up.until("Recording 1 of 1")
         listen = request("GET /api/stations/jazz/listen")
         assert machine.root(f"{listen} | head -c 150000 | wc -c") == "150000"
