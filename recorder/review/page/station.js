@@ -6,7 +6,7 @@ import { field } from "./fields.js";
 import { complain, notify } from "./notices.js";
 import { previewPanel } from "./preview.js";
 import { sourcePicker } from "./source.js";
-import { routeOf, showNotes } from "./stations.js";
+import { listenTo, routeOf, showNotes } from "./stations.js";
 
 const TYPING_MS = 300;
 const NOT_UP = {
@@ -92,11 +92,15 @@ function form(signal, name, setup, mayCancel) {
     else complain(error);
   }
 
-  /** The source that it has is not tried, as its recorder holds that. */
+  /** The source that it has is heard through its recorder, which holds that. */
   async function tryOut({ aloud, called = "" }) {
     if (!name && fields.name.value() === offered) fields.name.input.value = offered = called;
     const { source, titles_from } = values();
-    if (!source) return preview.end();
+    if (!source) {
+      preview.end();
+      if (aloud) listenTo(name);
+      return;
+    }
     try {
       await preview.start({ source, titles_from });
       if (aloud) preview.hear();

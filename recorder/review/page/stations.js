@@ -1,8 +1,9 @@
 // Keeps asking what the recorders are doing, and says it in plain words.
 
-import { get } from "./api.js";
+import { api, get } from "./api.js";
 import { clamp } from "./canvas.js";
 import { fill, h, icon } from "./dom.js";
+import { playLive } from "./player.js";
 import { percent } from "./words.js";
 
 const POLL_MS = { live: 500, elsewhere: 3000 };
@@ -20,6 +21,8 @@ const PHASES = {
 const TONES = { ok: "good", warning: "warn", failure: "bad", failed: "bad", info: "info" };
 
 export const routeOf = (name) => `stations/${encodeURIComponent(name)}`;
+
+export const listenTo = (name) => playLive(routeOf(name), name, api(`${routeOf(name)}/listen`));
 
 /** `[tone, text]` for a station's badge. */
 export function phaseOf(status) {
