@@ -20,8 +20,8 @@ from recorder.pipeline.stop import Stop
 from recorder.programs import children_of, signal_program
 from recorder.settings.schema import Settings
 
-# As in the units of single stations.
-START_S, WATCHDOG_S, STOP_S = 120.0, 60.0, 10.0
+START_S = 300.0  # all stations start at once, perhaps on one slow core
+WATCHDOG_S, STOP_S = 60.0, 10.0  # as for a station's own unit
 LONGEST_TURN_S = 2.0  # a longer wait between looks was a stall of the whole machine
 MAX_COMPLAINT = 2000  # bytes
 PARENTS_OWN = ("NOTIFY_SOCKET", "WATCHDOG_USEC", "WATCHDOG_PID", "FMREC_TOKEN")

@@ -122,7 +122,7 @@ def test_the_one_unit_has_the_sandbox_and_the_watchdog_of_a_stations_own():
 
     for folder in (SYSTEMD, SYSTEMD / "user"):
         lacking = service(folder / units.RECORDER) - service(folder / units.UP)
-        assert all("STATION" in line for line in lacking)
+        assert all("STATION" in line or "TimeoutStart" in line for line in lacking)
         assert "WatchdogSec=60" in service(folder / units.UP)
 
 
