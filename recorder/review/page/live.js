@@ -1,16 +1,17 @@
 // Live: what each station is hearing now.
 
-import { api, get, latest, post } from "./api.js";
+import { get, latest, post } from "./api.js";
 import { CLASSES, bar, canvas, caption, clamp, loudness, runs, topLevel } from "./canvas.js";
 import { diskPanel } from "./disk.js";
 import { badge, button, fill, h, link } from "./dom.js";
 import { receptionReadings } from "./fm.js";
 import { notify } from "./notices.js";
 import { badges, classLegend, confidence, firstSteps, swatch } from "./parts.js";
-import { hearing, liveDelay, playButton, playLive, stopLive } from "./player.js";
+import { hearing, liveDelay, playButton, stopLive, toggleEntry } from "./player.js";
+import { playFrom } from "./playlist.js";
 import { startReview } from "./queue.js";
 import { removeStation } from "./station.js";
-import { levelMeter, phaseOf, poll, routeOf, showNotes } from "./stations.js";
+import { levelMeter, listenTo, phaseOf, poll, routeOf, showNotes } from "./stations.js";
 import { CLASS_NAMES, bylineOf, counted, minutes, startOf, titleOf, when } from "./words.js";
 
 const FRAME_S = 0.5;
@@ -85,7 +86,7 @@ function latestSongs(library, songs) {
   const row = (song) =>
     h(
       "li",
-      playButton(song),
+      playButton(song, undefined, () => toggleEntry(song, () => playFrom(song, "Songs", {}))),
       h(
         "a.grow",
         { href: `#/song/${song.id}` },
@@ -116,7 +117,7 @@ function stationCard(name) {
     `The last minutes of ${name}, coloured by class`,
     (...tools) => status && drawAir(status, shown_s, ...tools),
   );
-  const [phase, source, readings] = [h("span"), h("span.about.clip.soft.small"), h("dl.readings")];
+  const [phase, source, readings] = [h("span"), h("span.origin.clip.soft.small"), h("dl.readings")];
   const [notes, controls] = [h(".stack", { role: "alert" }), h(".row")];
   const [legend, reception] = [classLegend(), h("dl.readings.reception")];
   const element = h(
@@ -168,7 +169,6 @@ function describe({ setup, source }, file) {
 
 function controlsOf({ station: name, setup, phase, held, keeping }) {
   const route = routeOf(name);
-  const listen = () => playLive(route, name, api(`${route}/listen`));
   const set = (verb) => () => post(`${route}/${verb}`).then(poll);
   async function keep() {
     await post(`${route}/keep`, { behind_s: liveDelay(route) });
@@ -179,7 +179,7 @@ function controlsOf({ station: name, setup, phase, held, keeping }) {
   return [
     hearing(route)
       ? button("", "pause", "Stop listening", () => stopLive(route), sound)
-      : phase === "recording" && button("", "play", "Listen", listen, sound),
+      : phase === "recording" && button("", "play", "Listen", () => listenTo(name), sound),
     keeping && badge("good", "Keeping", "star"),
     phase === "recording" && button("", "star", "Keep this", keep),
     setup &&
