@@ -52,6 +52,14 @@ def test_a_song_with_a_gap_inside_is_known_again(radio):
     assert (broken.song_id, broken.status) == (whole.id, "repeat")
 
 
+@pytest.mark.parametrize("lost_s", [0.5, 4, 10])
+def test_a_song_that_lost_some_seconds_is_replaced_by_a_whole_airing(radio, lost_s):
+    lost = slice(25 * RATE, round((25 + lost_s) * RATE))
+    broken = radio.play(np.delete(song(1, 70), lost), partial=True)
+    whole = radio.play(song(1, 70))
+    assert [(row.id, row.song_id) for row in radio.kept()] == [(whole.id, broken.song_id)]
+
+
 def test_find_places_a_fast_hissy_excerpt_and_knows_no_stranger(radio, tmp_path):
     wanted = [radio.play(song(seed)) for seed in (1, 2, 3)][1]
     excerpt = soxr.resample(song(2)[12 * RATE : 27 * RATE], 1.02 * RATE, 44_100) / 100_000
