@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from recorder.library import airings, log, takes
+from recorder.library import airings, log, places, takes
 from recorder.library.library import Library
 
 
@@ -33,6 +33,14 @@ class Outcome:
     start_s: float = 0.0  # of the file, in the recording that it is a part of
     length_s: float = 0.0
     continued: Cut | None = None  # a song that began in an earlier file
+
+
+def logged_cuts(library: Library, saved: log.Entry) -> list[Cut]:
+    """What has become of a song since it was saved. It may have been parted in two."""
+    take = log.take_of(library, saved)
+    rows = places.overlapping(library, take, saved.start_sample, saved.end_sample)
+    ids = [row.id for row in rows if row.id == saved.id or row.status != "rejected"]
+    return [cut for each in ids if (cut := logged_cut(library, each))]
 
 
 def logged_cut(library: Library, entry_id: int) -> Cut | None:

@@ -11,7 +11,7 @@ from recorder.classify.model import Model
 from recorder.errors import RecorderError
 from recorder.library import log
 from recorder.library.library import Library
-from recorder.pipeline.cuts import Cut, Outcome, logged_cut
+from recorder.pipeline.cuts import Cut, Outcome, logged_cuts
 from recorder.pipeline.listener import Decision, Listener
 from recorder.pipeline.record import record
 from recorder.pipeline.recovery import file_origin, recover
@@ -54,7 +54,7 @@ class _Splitter:
         self._rate = 0
         self._cuts: list[Cut] = []
         self._gaps_s: list[float] = []
-        self._saved: list[int] = []
+        self._saved: list[log.Entry] = []
 
     @property
     def current(self) -> Outcome:
@@ -112,12 +112,12 @@ class _Splitter:
 
     def saved(self, song: log.Entry) -> None:
         if self._rate:  # not one recovered from another file's tape
-            self._saved.append(song.id)
+            self._saved.append(song)
 
     def _read_cuts(self, root: Path) -> None:
         """Only at the end, since a later airing may rename or replace an earlier one's file."""
         with Library(root, create=False) as library:
-            self._cuts += filter(None, (logged_cut(library, each) for each in self._saved))
+            self._cuts += (cut for song in self._saved for cut in logged_cuts(library, song))
 
     def _show(self, event: Happening) -> None:
         if isinstance(event, Block):

@@ -120,7 +120,7 @@ def test_idents_belong_to_their_station_and_last_over_a_restart(radio):
 def test_what_is_learnt_is_bounded(radio, monkeypatch):
     monkeypatch.setattr(learning, "MAX_IDENTS", 1)
     monkeypatch.setattr(join_sounds, "KEPT", 3)
-    for seed, ident in enumerate([IDENT, IDENT, words(2, 20), words(2, 20)]):
+    for seed, ident in {1: IDENT, 2: IDENT, 4: words(2, 20), 5: words(2, 20)}.items():
         radio.play(after(ident, seed))
     assert learnt(radio) == [2]
     assert len(join_sounds.recent(radio.library, "Test FM")) == 3

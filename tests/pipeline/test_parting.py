@@ -5,6 +5,7 @@ import pytest
 
 from recorder.editing import undo
 from recorder.library import history, log
+from recorder.pipeline.cuts import logged_cuts
 from tests.programmes import RATE, band_song, fader, over, synth_song, talk
 from tests.repeats.air import song
 
@@ -36,6 +37,12 @@ def test_a_change_of_title_parts_two_songs_where_the_sound_says(radio):
     undo.undo(radio.library, parting.edit.id)
     radio.settle()
     assert lengths_s(radio) == [JOIN_S + 130]
+
+
+def test_split_reports_both_songs(radio):
+    saved = radio[radio.save(merged(), titles=TITLES)]
+    radio.settle()
+    assert [cut.name for cut in logged_cuts(radio.library, saved)] == ["Ada - One", "Bo - Two"]
 
 
 def test_a_change_of_title_does_not_part_one_song(radio):
