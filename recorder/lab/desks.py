@@ -112,10 +112,11 @@ class Desk:
             lambda: self._talk_over_bed(rng.uniform(50, 170)),
             lambda: self.lay(stock.interference(rng.uniform(10, 140))),
             self._announcement,
+            self._feature,
         )
-        shares = [8, 4, 1, 6, 2, 3.5, 1, 0.6, 0.5]
+        shares = [8, 4, 1, 6, 2, 3.5, 0.7, 0.6, 0.5, 1.5]
         if self.classical:
-            shares = [20, 2, 0, 1, 1, 0.5, 0.3, 0.5, 0.5]
+            shares = [20, 2, 0, 1, 1, 0.5, 0.3, 0.5, 0.5, 0.3]
         self.pause()
         for _ in range(rng.choice(4, p=[0.2, 0.4, 0.3, 0.1])):
             items[rng.choice(len(items), p=np.divide(shares, sum(shares)))]()
@@ -145,9 +146,32 @@ class Desk:
         self._lay_faded(bed, 0.02, rng.uniform(0.05, 1))
         self.lay(voice, at_s + on_s)
 
+    def _feature(self) -> None:
+        """Turns of talk over one bed, which comes up between them as a rap's chorus does."""
+        rng = self.rng
+        turns = [self.stock.voices(rng.uniform(8, 30)) for _ in range(rng.integers(2, 8))]
+        lifts_s = 0.8 + 15 * rng.random(len(turns) + 1) ** 2.5
+        bed = self.stock.music(sum(map(len, turns)) / RATE + lifts_s.sum())
+        on_s, duck = lifts_s[0], gain(-rng.uniform(8, DUCK_DB[1]))
+        for turn, lift_s in zip(turns, lifts_s[1:], strict=True):
+            off_s = on_s + len(turn) / RATE
+            fade(bed, [on_s - 0.3, on_s, off_s, off_s + 0.4], [1, duck, duck, 1])
+            bed[int(on_s * RATE) :][: len(turn)] += turn
+            on_s = off_s + lift_s
+        self._lay_faded(bed, 0.02, rng.uniform(0.05, 0.8))
+
+    def _hard_sell(self, length_s: float) -> None:
+        """Brisk talk from the first moment, over music that is nearly as loud."""
+        rng, voice = self.rng, self.stock.voices(length_s, brisk=True)
+        off_s, duck = len(voice) / RATE, gain(-rng.uniform(2, 15))
+        bed = self.stock.music(off_s + 0.4 + 6 * rng.random() ** 2)
+        fade(bed, [0, off_s, off_s + 0.2], [duck, duck, 1])
+        bed[: len(voice)] += voice
+        self._lay_faded(bed, 0.02, rng.uniform(0.02, 0.3))
+
     def _adverts(self) -> None:
         rng, aired = self.rng, list[tuple[float, list[tuple[float, Floats]]]]()
-        for _ in range(rng.integers(1, 7)):
+        for _ in range(rng.integers(1, 10)):
             self.now_s += rng.uniform(0, self.ADVERT_GAP_S) * bool(aired)
             at_s, first = self.now_s, len(self.tracks)
             choice, length_s = rng.random(), rng.uniform(9, 30)
@@ -155,12 +179,14 @@ class Desk:
                 then_s, tracks = aired[rng.integers(len(aired))]
                 for track_s, track in tracks:
                     self.lay(track, at_s + track_s - then_s)
-            elif choice < 0.3:
+            elif choice < 0.18:
                 self._jingle(length_s)
-            elif choice < 0.4:
+            elif choice < 0.25:
                 self.lay(make_sweeper(self.stock, length_s))
-            elif choice < 0.9:
+            elif choice < 0.5:
                 self._talk_over_bed(length_s)
+            elif choice < 0.93:
+                self._hard_sell(length_s)
             else:
                 self.lay(self.stock.voices(length_s))
             aired.append((at_s, self.tracks[first:]))
@@ -211,16 +237,18 @@ class Playout(Desk):
 
     def _fill(self) -> None:
         rng, stock, choice = self.rng, self.stock, self.rng.random()
-        if choice < 0.12:
+        if choice < 0.17:
             self.lay(stock.voices(rng.uniform(2, 15), brisk=True))
             self._adverts()
-        elif choice < 0.16:
+        elif choice < 0.19:
+            self._feature()
+        elif choice < 0.22:
             self._talk_over_bed(rng.uniform(3, 30))
-        elif choice < 0.2:
+        elif choice < 0.25:
             self._jingle(rng.uniform(2, 8))
-        elif choice < 0.45:
+        elif choice < 0.49:
             self.lay(stock.voices(rng.uniform(2, 18), brisk=rng.random() < 0.7))
-            if choice > 0.24:
+            if choice > 0.29:
                 return
         if self.now_s > self.songs[-1][1].time_s:
             self.pause()

@@ -75,7 +75,7 @@ def _talk(stock: Stock) -> Floats:
         behind = equalise(make(length, rng), rng, most_db=20)
     else:
         return talk
-    return talk + at_level(behind) * gain(rng.uniform(-28, -8))
+    return talk + at_level(behind) * gain(rng.uniform(-30, -11))
 
 
 def _talk_over(stock: Stock) -> Mix:
