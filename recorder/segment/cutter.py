@@ -84,7 +84,7 @@ class Cutter:
     def _decide(self, view: View, horizon: int) -> None:
         """Find the likeliest runs of music up to now, and settle what lies before `horizon`."""
         self._ledger.note(self._settled, view.verdicts(self._settled))
-        runs = decode(self._evidence(view), self._settled, *self._running())
+        runs = decode(self._evidence(view), range(self._settled, horizon), *self._running())
         if horizon:
             self._settle(view, runs, horizon)
         self._settled, self.song_start_s = horizon, None

@@ -30,18 +30,19 @@ class Evidence(NamedTuple):
 Path = tuple[float, tuple[MusicRun, ...]]  # a score, and the runs that earn it
 
 
-def end_threshold(profile: Profile, age_s: float) -> float:
-    """The evidence that it takes to end music of this age."""
+def end_threshold(profile: Profile, age_s: float, ahead_s: float) -> float:
+    """The evidence that it takes to end music of this age, `ahead_s` past what is being decided."""
     if age_s < profile.min_song_s:
         return profile.early_end_threshold
-    eased = min((age_s - profile.min_song_s) / EASING_S, 1)
+    # An end that may yet be dropped must not beat the one at hand merely by coming later.
+    eased = min(max(age_s - ahead_s - profile.min_song_s, 0) / EASING_S, 1)
     return profile.end_threshold + eased * (profile.late_end_threshold - profile.end_threshold)
 
 
-def decode(evidence: Evidence, first: int, running_odds: float, age: float) -> list[MusicRun]:
+def decode(evidence: Evidence, deciding: range, running_odds: float, age: float) -> list[MusicRun]:
     """The runs with the greatest total evidence. One may start on the frame where another ends.
 
-    The evidence begins at the frame `first`, where music of `age` frames may be running.
+    The evidence begins with the frames `deciding`, where music of `age` frames may be running.
     """
     total = [0.0, *np.cumsum(evidence.inside).tolist()]
     starts, ends = evidence.start.tolist(), evidence.end.tolist()
@@ -50,12 +51,12 @@ def decode(evidence: Evidence, first: int, running_odds: float, age: float) -> l
     carried: Path = min(running_odds, 0), (MusicRun(None, None),)
     inside, history = carried, list[Path]()
     for row, profile in enumerate(evidence.profiles):
-        frame = first + row
+        frame, ahead_s = deciding.start + row, max(row - len(deciding), 0) * FRAME_S
         for length in (BRIEFEST, ceil(profile.min_song_s / FRAME_S)):
             score, runs = history[row - length] if row >= length else carried
             start = runs[-1].start
             frames = age + row if start is None else frame - start
-            score += total[row] + ends[row] - end_threshold(profile, frames * FRAME_S)
+            score += total[row] + ends[row] - end_threshold(profile, frames * FRAME_S, ahead_s)
             if frames >= length and score > outside[0]:
                 outside = score, (*runs[:-1], MusicRun(start, frame))
         if (score := outside[0] + starts[row] - total[row]) > inside[0]:

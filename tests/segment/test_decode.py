@@ -9,12 +9,12 @@ from recorder.segment.profiles import default_profiles
 POP = default_profiles()["pop"]
 
 
-def spans(starts, ends, music=(100, 900), running=(-inf, 0)):
+def spans(starts, ends, music=(100, 900), running=(-inf, 0), deciding=1_000):
     """Decode 1,000 frames, given the log odds of some edges."""
     inside, start, end = np.full((3, 1_000), [[-0.5], [-20], [-20]])
     inside[slice(*music)] = 0.5
     start[list(starts)], end[list(ends)] = list(starts.values()), list(ends.values())
-    return decode(Evidence(inside, start, end, [POP] * 1_000), 0, *running)
+    return decode(Evidence(inside, start, end, [POP] * 1_000), range(deciding), *running)
 
 
 @pytest.mark.parametrize(
@@ -26,6 +26,12 @@ def test_the_evidence_that_an_end_needs_eases_with_age(at, odds, parts):
     found = spans({100: 5, at: odds}, {at: odds, 900: 5})
     assert len(found) == parts
     assert (found[0].start, found[-1].end) == (100, 900)
+
+
+def test_a_join_is_not_lost_to_a_fainter_one_that_is_still_undecided():
+    edges = {640: 1, 850: 0}
+    found = spans({400: 5} | edges, edges, music=(400, 1_000), deciding=660)
+    assert found == [MusicRun(400, 640), MusicRun(640, None)]
 
 
 def test_music_may_run_in_from_before_and_on_past_the_end():
