@@ -11,6 +11,7 @@ from recorder.segment.profiles import Profile
 
 BRIEFEST = 10  # frames: an end any sooner is the start, scored again
 EASING_S = 120  # how long after a song's least length the end threshold goes on easing
+UNHEARD_S = 66  # past what is being decided, the scorer has too little of what follows
 
 
 class MusicRun(NamedTuple):
@@ -56,7 +57,12 @@ def decode(evidence: Evidence, deciding: range, running_odds: float, age: float)
             score, runs = history[row - length] if row >= length else carried
             start = runs[-1].start
             frames = age + row if start is None else frame - start
-            score += total[row] + ends[row] - end_threshold(profile, frames * FRAME_S, ahead_s)
+            age_s = frames * FRAME_S
+            if len(runs) > 1 and ahead_s > UNHEARD_S:
+                # A break looks like a join until its song is heard to come back. So it must not
+                # rule out, by making this song too short, the join that is being decided.
+                age_s = max(age_s, profile.min_song_s)
+            score += total[row] + ends[row] - end_threshold(profile, age_s, ahead_s)
             if frames >= length and score > outside[0]:
                 outside = score, (*runs[:-1], MusicRun(start, frame))
         if (score := outside[0] + starts[row] - total[row]) > inside[0]:

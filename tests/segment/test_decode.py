@@ -34,6 +34,12 @@ def test_a_join_is_not_lost_to_a_fainter_one_that_is_still_undecided():
     assert found == [MusicRun(400, 640), MusicRun(640, None)]
 
 
+def test_a_join_is_not_lost_to_a_plainer_one_that_is_not_yet_heard_out():
+    edges = {640: 2, 850: 4}
+    found = spans({400: 5} | edges, edges, music=(400, 1_000), deciding=660)
+    assert found[0] == MusicRun(400, 640)
+
+
 def test_music_may_run_in_from_before_and_on_past_the_end():
     assert spans({}, {}, music=(0, 1_000), running=(inf, 500)) == [MusicRun(None, None)]
 
