@@ -22,8 +22,8 @@ from recorder.segment.scorer import Weights, score, table
 
 # Short inputs, nearly all padding to the deeper layers, need batches of their own.
 SHORT = (60, 150, 320)  # frames
-COARSE = Plan(48, [crop for short in SHORT for crop in (short, *[640] * 7)], batch=12, steps=4_000)
-FINE = Plan(64, [160], batch=24, steps=4_500)
+COARSE = Plan(48, [crop for short in SHORT for crop in (short, *[640] * 7)], batch=12, steps=7_000)
+FINE = Plan(64, [160], batch=24, steps=6_000)
 ASTRAY_S = 5  # how far from the middle of a fine lesson its edge may lie
 
 
@@ -60,7 +60,7 @@ def main() -> None:
     parser.add_argument("audio", type=Path, nargs="+", help="as for fmrec train")
     parser.add_argument("--out", type=Path, required=True, help="the folder for the models")
     parser.add_argument("--work", type=Path, required=True, help="keeps the mixes between runs")
-    parser.add_argument("--programmes", type=int, default=192)
+    parser.add_argument("--programmes", type=int, default=320)
     parser.add_argument("--seed", type=int, default=1)
     args = parser.parse_args()
     material, seeds = TrainingSet(args.audio, args.work), range(args.programmes)
