@@ -28,11 +28,11 @@ REPEATS = 5
 
 
 def fill(root: Path, songs: int) -> float:
-    """Each song is followed by a row of talk. Returns when the last take began."""
-    chance = random.Random(0)
+    """Each song is followed by a row of talk, up to today. Returns when the last take began."""
+    chance, first_at = random.Random(0), time.time() - (songs // SONGS_A_TAKE + 1) * 86_400
     with Library(root) as library, library.transaction():
         for number in range(songs):
-            started_at = 1_767_225_600.0 + number // SONGS_A_TAKE * 86_400
+            started_at = first_at + number // SONGS_A_TAKE * 86_400
             if (nth := number % SONGS_A_TAKE) == 0:
                 take, lock = takes.begin(
                     library,
@@ -78,8 +78,12 @@ def measure(songs: int, browser: Browser) -> dict[str, float]:
             "first page": "songs",
             "last page": f"songs?offset={songs - 50}",
             "doubtful first": "songs?sort=doubtful",
+            "next to review": "songs?show=doubtful&sort=doubtful&limit=1",
+            "most aired this week": "songs?sort=week",
             "by artist": "songs?sort=artist",
             "search for two words": "songs?q=cafe+river",
+            "complete an artist": "artists?q=ca",
+            "playlist of every song": "playlist",
             "one day": f"air?since={last_day - 86_400}&until={last_day}",
             "one song": f"entries/{songs + 1}",
             "totals": "library",
