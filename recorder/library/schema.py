@@ -274,6 +274,9 @@ MIGRATIONS = (
     -- When a song aired is read from the index alone, though a hit has hundreds of rows.
     DROP INDEX entries_by_song;
     CREATE INDEX entries_by_song ON entries (song_id, started_at);
+    -- The songs are counted and paged from this alone.
+    CREATE INDEX songs_by_time ON entries (started_at, status, removed, reviewed)
+        WHERE status = 'kept' AND removed IS NULL;
     """,
 )
 
