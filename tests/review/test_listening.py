@@ -59,6 +59,11 @@ def test_play_goes_on_through_a_list_and_from_view_to_view(page, aired):
         play_out(page)
         expect_playing(page, title)
     expect(page.get_by_role("button", name="Next song")).to_be_disabled()
+    page.get_by_label("Position").fill("30")
+    page.goto("#/review?q=birch")
+    page.get_by_role("link", name="Back").click()
+    expect(page.locator(".player .what b")).to_have_text("Elm")
+    wait_for_audio(page, "audio.paused && audio.currentTime >= 30")
 
 
 def test_a_day_plays_as_it_aired_less_the_talk_and_what_is_gone(page, aired):

@@ -134,7 +134,8 @@ def test_a_name_takes_its_typing_and_one_key(page, library, songs, actions):
 
     page.keyboard.type("cafe")
     expect(page.locator("datalist option")).to_have_attribute("value", "Café Trio")
-    page.keyboard.type(" - the owls")
+    page.keyboard.press("Enter")
+    page.keyboard.type("the owls")
     page.keyboard.press("Alt+w")
     page.keyboard.press("Enter")
     expect(page.get_by_text("1 left")).to_be_visible()

@@ -12,8 +12,15 @@ let made = 0;
 export function nameFields() {
   const known = h("datalist", { id: `artists-${++made}` });
   const field = (name, attributes) =>
-    h("input", { name, maxlength: 500, autocomplete: "off", spellcheck: "false", ...attributes });
-  const artist = field("artist", { list: known.id, oninput: typed });
+    h("input", {
+      name,
+      maxlength: 500,
+      autocomplete: "off",
+      autocorrect: "off",
+      spellcheck: "false",
+      ...attributes,
+    });
+  const artist = field("artist", { list: known.id, oninput: typed, enterkeyhint: "next" });
   const title = field("title", { enterkeyhint: "go" });
   let timer;
 
@@ -28,7 +35,8 @@ export function nameFields() {
 
   /** "Artist - Title" fills both, and an artist chosen from the list goes on to the title. */
   function typed({ inputType, isComposing }) {
-    const chosen = !inputType || inputType === "insertReplacementText";
+    const replaced = !inputType || inputType === "insertReplacementText";
+    const chosen = replaced && [...known.options].some(({ value }) => value === artist.value);
     const both = !chosen && !isComposing && !title.value && SEPARATOR.exec(artist.value);
     if (both) [, artist.value, title.value] = both;
     if (both || chosen) title.focus();
@@ -44,9 +52,12 @@ export function nameFields() {
   }
 
   function onkeydown(event) {
-    if (!event.altKey || event.ctrlKey || event.code !== "KeyW") return;
+    const { altKey, ctrlKey, code, key, target, isComposing } = event;
+    const halfDone = target === artist && artist.value && !title.value && !isComposing;
+    if (altKey && !ctrlKey && code === "KeyW") swap();
+    else if (key === "Enter" && halfDone) title.focus();
+    else return;
     event.preventDefault();
-    swap();
   }
 
   return {

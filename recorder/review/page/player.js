@@ -10,19 +10,22 @@ const LIVE_LEAD_S = 4; // the server starts a listener this far back
 
 export const audio = h("audio");
 export let now = null; // {entry, part, origin} and the options of `start`
+let interrupted = null; // the playlist's song and its place, while something else is heard
 let requests = 0;
 
 /**
  * `origin` is the take's time at the sound's start. `then` is called if it plays to its end, or to
  * `until`. `listed` is the id in the playlist that it is played for.
  */
-function start(entry, part, address, origin, { from = 0, ...options } = {}) {
+function start(entry, part, address, origin, { from = 0, paused, ...options } = {}) {
+  if (options.listed) interrupted = null;
+  else if (now?.listed && !audio.ended) interrupted = { ...now, from: audio.currentTime };
   now = { entry, part, origin, gain_db: entry.gain_db, ...options };
   // A browser reuses what it holds of an address, and an edit may have changed that sound.
   audio.src = `${address}${address.includes("?") ? "&" : "?"}play=${++requests}`;
   audio.currentTime = from;
   setLevel();
-  audio.play().catch(() => {}); // a failure arrives as an error event
+  if (!paused) audio.play().catch(() => {}); // a failure arrives as an error event
   showState();
 }
 
@@ -128,10 +131,23 @@ export function stop() {
   showState();
 }
 
-export const stopIfAmong = (ids) => now && ids.includes(now.entry.id) && stop();
+export function stopIfAmong(ids) {
+  if (ids.includes(interrupted?.entry.id)) interrupted = null;
+  if (ids.includes(now?.entry.id)) stop();
+}
 
-/** For a view that is left. The playlist goes on. */
-export const stopUnlisted = () => now?.listed || stop();
+/** For a view that is left. The playlist goes on, or waits where it was interrupted. */
+export function stopUnlisted() {
+  if (now?.listed) return;
+  if (!interrupted) return stop();
+  const { entry, from, listed, then } = interrupted;
+  playEntry(entry, { from, listed, then, paused: true });
+}
+
+export function close() {
+  interrupted = null;
+  stop();
+}
 
 /** Its icon follows the player. */
 export function playButton(entry, style = ".bare.round", action = () => toggleEntry(entry)) {

@@ -4,7 +4,7 @@
 
 import { get } from "./api.js";
 import { complain, notify } from "./notices.js";
-import { audio, now, playEntry, stop, stopIfAmong } from "./player.js";
+import { audio, now, close as closePlayer, playEntry, stopIfAmong } from "./player.js";
 import { counted, quoted } from "./words.js";
 
 const AHEAD = 30;
@@ -153,7 +153,7 @@ export function leaveOut(ids) {
 export function close() {
   [state.queued, state.coming, all, past, current] = [[], [], [], []];
   lists++;
-  stop();
+  closePlayer();
 }
 
 addEventListener("edited", lookAhead);

@@ -27,9 +27,10 @@ export function review(page, signal, params) {
   const work = worklist(search);
   const once = actions.oneAtATime();
   const count = async (show) => (await get("songs", { ...filters, show, limit: 0 })).total;
-  let draft;
+  let [draft, loading] = [];
 
-  const refresh = latest(
+  const refresh = () => (loading = load());
+  const load = latest(
     async () => {
       const [{ song, left, total }, sure] = await Promise.all([work.first(), count("confident")]);
       if (song) return { loaded: await loadDraft(song.id, MARGIN_S, draft), left, sure };
@@ -78,7 +79,7 @@ export function review(page, signal, params) {
       minutes(entry.file_end_s - entry.file_start_s),
     ];
     const acceptButton = button(".primary.grow", "check", "Accept", accept, { key: "A" });
-    const undoButton = button(".bare", "undo", "Undo the last step", undo, { key: "U" });
+    const undoButton = button(".bare", "undo", "Undo the last edit", undo, { key: "U" });
     draft.addEventListener("change", () => {
       acceptButton.ariaLabel = draft.dirty ? "Save the cut" : "Accept";
       acceptButton.lastChild.textContent = acceptButton.ariaLabel;
@@ -188,13 +189,13 @@ export function review(page, signal, params) {
       if (!draft) return;
       draft.hush();
       await action();
-      await refresh();
+      await loading;
     });
   const accept = deciding(() =>
     draft.dirty ? actions.saveDraft(draft) : actions.accept([draft.entry]),
   );
   const discard = deciding(() => actions.discard([draft.entry]));
-  const skip = deciding(() => work.skipped.push(draft.entry.id));
+  const skip = deciding(() => (work.skipped.push(draft.entry.id), refresh()));
   const unskip = once(() => (work.skipped.pop() ? refresh() : notify("No song has been skipped.")));
   const undo = () => (draft?.dirty ? draft.reset() : actions.undo());
 
