@@ -86,12 +86,11 @@ class LocalStick:
         for index, number in sticks:
             if number.strip() == serial:
                 return index
-        numbers = [number.strip() for _, number in sticks]
-        if not all(re.fullmatch(r"[ -~]+", number) for number in numbers):
-            raise Outage(f"a serial number can't be read, so {FORBIDDEN}")
+        # For a stick that it may not open, it prints whatever was in its memory.
+        numbers = ", ".join(ascii(number.strip()[:40]) for _, number in sticks)
         raise Outage(
             f"no stick has the serial number {serial}. Plug it in, or set `stick_serial` to one "
-            f"that is there: {', '.join(numbers)}"
+            f"that is there: {numbers}. If those are blank or nonsense, {FORBIDDEN}"
         )
 
     def _run(

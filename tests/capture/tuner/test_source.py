@@ -112,7 +112,7 @@ def test_a_serial_number_is_not_taken_for_an_index(tmp_path, monkeypatch):
     runs = install_rtl_sdr(tmp_path, monkeypatch, TWO_STICKS)
     reason("fm:89.1", serial="00000001", gain_db=0)
     assert runs.read_text().splitlines()[1] == "-d 0 -f 88850000 -s 1024000 -g 0.15 -"
-    assert reason("fm:89.1", serial="1").endswith("00000001, 00000002")
+    assert "'00000001', '00000002'" in reason("fm:89.1", serial="1")
 
 
 @pytest.mark.skipif(not shutil.which("rtl_sdr"), reason="needs the package rtl-sdr")
