@@ -54,10 +54,18 @@ def distortion(sound: Array) -> str:
     return f"{harmonics / amplitude(sound, 1000):.3%}"
 
 
+def processed_music() -> Array:
+    """Squeezed after its emphasis, as stations do. Its peaks reach the full deviation."""
+    music = broadcast()[60 * fm.AUDIO_RATE :][: 4 * fm.AUDIO_RATE].T
+    emphasis = 1 + 2j * np.pi * np.fft.rfftfreq(music.shape[1], 1 / fm.AUDIO_RATE) * 50e-6
+    bright = np.fft.irfft(np.fft.rfft(music) * emphasis)
+    music = np.fft.irfft(np.fft.rfft(np.tanh(bright / bright.std())) / emphasis).T
+    pilot = Station(HZ, 0 * music).multiplex()
+    return music / abs(Station(HZ, music).multiplex() - pilot).max()
+
+
 def sound_rows() -> list[list[str]]:
-    music = broadcast()[60 * fm.AUDIO_RATE :][: 4 * fm.AUDIO_RATE]
-    music = np.tanh(music / music.std())  # as a station's processor squeezes it
-    music /= np.percentile(abs(Station(HZ, music).multiplex()), 99.9)
+    music = processed_music()
     loud = Station(HZ, tone(1000, 0, 4, LOUD), GROUPS)
     left, right = receive(loud)[0].T
     tones = 30, 50, 100, 400, 1000, 3000, 5000, 10_000, 13_000, 15_000
