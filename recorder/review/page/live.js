@@ -12,7 +12,7 @@ import { playFrom } from "./playlist.js";
 import { startReview } from "./queue.js";
 import { removeStation } from "./station.js";
 import { levelMeter, listenTo, phaseOf, poll, routeOf, showNotes } from "./stations.js";
-import { CLASS_NAMES, bylineOf, counted, minutes, startOf, titleOf, when } from "./words.js";
+import { CLASS_NAMES, bylineOf, minutes, startOf, titleOf, when } from "./words.js";
 
 const FRAME_S = 0.5;
 const STEP_S = 0.1;
@@ -99,9 +99,7 @@ function latestSongs(library, songs) {
       h(".row.wide", badges(song)),
       h(".verdict", confidence(song)),
     );
-  const review =
-    library.unreviewed > 0 &&
-    button(".primary", "check", `Review ${counted(library.unreviewed, "song")}`, startReview);
+  const review = library.unreviewed > 0 && button(".primary", "check", "Review", startReview);
   return h(
     ".card.padded",
     h(".row", h("h2.grow", "Latest songs"), link(".quiet", null, "All", "#/songs"), review),
