@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -66,7 +67,11 @@ def status(
 
 def _set_in_page(root: Path) -> tuple[list[str], list[str]]:
     """The stations that were added there, and all that were paused."""
-    from recorder.settings import added
+    from recorder.settings.files import ADDED
+
+    if not os.path.exists(root / ADDED):  # noqa: PTH110 (never raises)
+        return [], []
+    from recorder.settings import added  # slow to import
 
     try:
         stored = added.read(root)

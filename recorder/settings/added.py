@@ -17,10 +17,10 @@ from recorder.capture.tuner.tuning import is_tuner, read_address
 from recorder.errors import RecorderError
 from recorder.library.audiofile import part_of, sync
 from recorder.library.locks import sole_lock
+from recorder.settings.files import ADDED
 from recorder.settings.schema import Hours, StationName, TitlePattern, check_address
 from recorder.textfile import read_text
 
-FILE = "stations.json"
 MAX_STATIONS = 100
 MAX_TEXT = 2000  # characters; signed addresses are long
 MAX_SPELLS = 50
@@ -84,7 +84,7 @@ class Added(BaseModel):
 
 
 def read(root: Path) -> Added:
-    if not os.path.exists(path := root / FILE):  # noqa: PTH110 (never raises)
+    if not os.path.exists(path := root / ADDED):  # noqa: PTH110 (never raises)
         return Added()
     try:
         return Added.model_validate_json(read_text(path))
@@ -102,12 +102,12 @@ def changing(root: Path) -> Iterator[Added]:
     root.mkdir(parents=True, exist_ok=True)
     with sole_lock(root):
         yield (added := read(root))
-        part = part_of(root / FILE)
+        part = part_of(root / ADDED)
         try:
             with open(part, "w", encoding="utf-8", opener=_private) as file:
                 print(added.model_dump_json(indent=2, exclude_defaults=True), file=file)
             sync(part)
-            part.replace(root / FILE)
+            part.replace(root / ADDED)
         finally:
             part.unlink(missing_ok=True)
         sync(root)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 APP = "fm-recorder"
 DEFAULTS = resources.CONFIG / "default.yaml"
+ADDED = "stations.json"  # in the library: what was set in the page
 # A station can't set these. Songs belong to the library, whichever station played them.
 SHARED_KEYS = (
     *("library", "station", "stations", "tape", "disk"),

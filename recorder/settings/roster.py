@@ -41,7 +41,7 @@ class Roster:
     def read(self) -> Listing:
         """Cheap while nothing changes, and then it gives the very same object."""
         with self._lock:
-            stamps = _stamp(files.find_file(self._config)), _stamp(self.library / added.FILE)
+            stamps = _stamp(files.find_file(self._config)), _stamp(self.library / files.ADDED)
             if stamps != self._stamps:
                 self._stamps, self._listing = stamps, self._load()
             return self._listing

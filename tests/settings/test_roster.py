@@ -37,7 +37,7 @@ def test_the_file_wins_a_name(studio):
 def test_a_damaged_store_is_reported_and_its_stations_stay(studio, text):
     add(studio, "web")
     roster = Roster(load_settings(studio.config))
-    (studio.root / added.FILE).write_text(text)
+    (studio.root / "stations.json").write_text(text)
     assert "is damaged" in roster.read().problem
     assert list(roster.read().stations) == ["web"]
 
