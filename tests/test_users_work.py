@@ -18,7 +18,7 @@ from recorder.pipeline.stop import Stop
 from recorder.service.run import run_station
 from recorder.settings.load import load_station
 from tests import recording
-from tests.idents.test_sounds import after_ident
+from tests.idents.test_learning import IDENT, after
 from tests.repeats.air import RATE, error_db, song
 from tests.review.client import connected, served
 from tests.rigs import wait_for
@@ -118,13 +118,13 @@ def test_a_named_song_goes_on_improving_and_keeps_its_latest_name(radio, page):
 
 
 def test_the_trimming_of_an_ident_can_be_undone_for_good(radio, page):
-    first = radio.play(after_ident(1))
+    first = radio.play(after(IDENT, 1))
     before = first.path.read_bytes()
     for seed in (2, 3):
-        radio.play(after_ident(seed))
+        radio.play(after(IDENT, seed))
     assert radio[first].duration_s < 41
     page.post("undo", ids=[page.get(f"entries/{first.id}")["recorder_edit"]["id"]])
-    radio.play(after_ident(4))
+    radio.play(after(IDENT, 4))
     assert (radio[first].duration_s, radio[first].path.read_bytes()) == (first.duration_s, before)
     radio.assert_in_order()
 

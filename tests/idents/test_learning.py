@@ -25,16 +25,6 @@ def song(seed, seconds=40):
 IDENT = words(3)
 
 
-@pytest.fixture(autouse=True)
-def other_talk_each_time(monkeypatch):
-    """The rig's made-up voice says much the same at every join, as an ident does."""
-
-    def murmur(seconds, seed):
-        return 1_500 * np.random.default_rng(seed).standard_normal(round(seconds * RATE))
-
-    monkeypatch.setattr(air, "voice", murmur)
-
-
 def after(ident, seed, pause_s=0.4):
     return np.concatenate([ident, pause(pause_s), song(seed)])
 

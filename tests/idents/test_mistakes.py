@@ -7,7 +7,7 @@ from recorder.editing import edits
 from recorder.idents import mistakes, sounds
 from recorder.library import fingerprints, history, trims
 from recorder.library.judged import is_judged
-from tests.idents.test_learning import IDENT, after, other_talk_each_time, song, words  # noqa: F401
+from tests.idents.test_learning import IDENT, after, words
 from tests.library import shelf
 from tests.library.edited import lose_tape
 from tests.repeats import air

@@ -47,7 +47,7 @@ def older(radio, monkeypatch):
 @pytest.mark.parametrize("format", ["flac", "wav", "mp3", "opus"])
 def test_new_and_retagged_songs_are_one_compilation_to_ffmpeg(radio, older, format):
     radio.configure(format=format)
-    old, new = older(1, "Zo\u00eb - One"), radio.play(song(2, 20), titles=[(0, "Bob - Two")])
+    new, old = radio.play(song(2, 20), titles=[(0, "Bob - Two")]), older(1, "Zo\u00eb - One")
     sound = shelf.samples_of(old.path)
     assert seen_by_ffmpeg(old.path)[2:4] == [None, None]
     assert retag(radio) == [str(old.path)]

@@ -51,6 +51,7 @@ def test_the_quota_frees_a_disk_that_takes_not_one_byte(library, monkeypatch):
 
 
 def test_a_song_that_is_gone_leaves_only_its_row_unless_a_person_named_it(radio):
+    radio.configure(learn_idents=False)  # two of these songs open on the same notes
     library = radio.library
     removed, named, deleted, _ = (radio.play(song(seed, 10)) for seed in (1, 2, 3, 4))
     radio.rename(named, title="Mine")

@@ -38,6 +38,11 @@ def voice(seconds, seed=0):
     return 1500 * sum(np.sin(n * phase) / n**0.5 for n in range(1, 9)) * np.sin(phase / 90) ** 2
 
 
+def murmur(seconds, seed):
+    """Stands for the talk between songs. `voice` is always so alike that it would be an ident."""
+    return 1500 * np.random.default_rng(seed).standard_normal(round(seconds * RATE))
+
+
 def pause(seconds):
     return np.zeros(round(seconds * RATE))
 
@@ -61,7 +66,7 @@ class Station:
         for part, seed in ((slice(0, head), 1), (slice(len(sound) - tail, None), 2)):
             if seconds := len(sound[part]) / RATE:
                 sound[part] = sound[part] / 4 + voice(seconds, 10 * self.count + seed)
-        before, after = (voice(5, 10 * self.count + seed) for seed in (3, 4))
+        before, after = (murmur(5, 10 * self.count + seed) for seed in (3, 4))
         aired = gain * np.concatenate([before, pause(0.5), sound, pause(0.5), after])
         aired = aired if speed * RATE == rate else soxr.resample(aired, speed * RATE, rate)
         aired += hiss * np.random.default_rng(self.count).standard_normal(len(aired))

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from recorder.editing import edits
 from recorder.library import log
 from recorder.library.judged import is_judged
-from tests.idents.test_learning import IDENT, after, other_talk_each_time  # noqa: F401
+from tests.idents.test_learning import IDENT, after
 from tests.library.edited import RATE
 from tests.library.shelf import add_rejected, add_song, add_take, noise, set_columns
 from tests.review.browsing import PHONE, expect_heading, expect_notice, press, wait_for_audio
