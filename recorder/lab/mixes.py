@@ -75,7 +75,8 @@ def _talk(stock: Stock) -> Floats:
         behind = equalise(make(length, rng), rng, most_db=20)
     else:
         return talk
-    return talk + at_level(behind) * gain(rng.uniform(-30, -11))
+    # Noise as loud as a bed would teach that a bed is no music.
+    return talk + at_level(behind) * gain(-DUCK_DB[1] - rng.uniform(1, 15))
 
 
 def _talk_over(stock: Stock) -> Mix:
