@@ -113,10 +113,11 @@ class Desk:
             lambda: self.lay(stock.interference(rng.uniform(10, 140))),
             self._announcement,
             self._feature,
+            self._trails,
         )
-        shares = [8, 4, 1, 6, 2, 3.5, 0.7, 0.6, 0.5, 1.5]
+        shares = [8, 4, 1, 6, 2, 3.5, 0.7, 0.6, 0.5, 1.5, 2.5]
         if self.classical:
-            shares = [20, 2, 0, 1, 1, 0.5, 0.3, 0.5, 0.5, 0.3]
+            shares = [20, 2, 0, 1, 1, 0.5, 0.3, 0.5, 0.5, 0.3, 0.3]
         self.pause()
         for _ in range(rng.choice(4, p=[0.2, 0.4, 0.3, 0.1])):
             items[rng.choice(len(items), p=np.divide(shares, sum(shares)))]()
@@ -136,12 +137,13 @@ class Desk:
         talk = self.stock.voices(self.rng.uniform(10, 60))
         self.lay(np.resize(talk, int(self.rng.uniform(50, 150) * RATE)))
 
-    def _talk_over_bed(self, length_s: float) -> None:
+    def _talk_over_bed(self, length_s: float, music: Floats | None = None) -> None:
         rng, at_s = self.rng, self.now_s
         voice, duck = self.stock.voices(length_s), gain(-rng.uniform(DUCK_DB[0] + 2, DUCK_DB[1]))
         on_s = rng.uniform(0.3, 3)
         off_s = on_s + len(voice) / RATE
-        bed = self.stock.music(off_s + rng.uniform(0.6, 6))
+        bed_s = off_s + rng.uniform(0.6, 6)
+        bed = self.stock.music(bed_s) if music is None else np.resize(music, int(bed_s * RATE))
         fade(bed, [on_s - 0.3, on_s, off_s, off_s + 0.4], [1, duck, duck, 1])
         self._lay_faded(bed, 0.02, rng.uniform(0.05, 1))
         self.lay(voice, at_s + on_s)
@@ -159,6 +161,17 @@ class Desk:
             bed[int(on_s * RATE) :][: len(turn)] += turn
             on_s = off_s + lift_s
         self._lay_faded(bed, 0.02, rng.uniform(0.05, 0.8))
+
+    def _trails(self) -> None:
+        """Spots that all draw on one piece of music, so that they seem to be one song."""
+        rng, music = self.rng, self.stock.music(self.rng.uniform(30, 150))
+        for spot in range(rng.integers(4, 11)):
+            self.now_s += rng.uniform(0, self.ADVERT_GAP_S) * bool(spot)
+            part, length_s = np.roll(music, rng.integers(len(music))), rng.uniform(8, 25)
+            if rng.random() < 0.15:
+                self._lay_faded(part[: int(length_s * RATE)], 0.02, rng.uniform(0.05, 1))
+            else:
+                self._talk_over_bed(length_s, part)
 
     def _hard_sell(self, length_s: float) -> None:
         """Brisk talk from the first moment, over music that is nearly as loud."""
@@ -240,6 +253,8 @@ class Playout(Desk):
         if choice < 0.17:
             self.lay(stock.voices(rng.uniform(2, 15), brisk=True))
             self._adverts()
+        elif choice > 0.96:
+            self._trails()
         elif choice < 0.19:
             self._feature()
         elif choice < 0.22:
