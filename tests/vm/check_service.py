@@ -199,7 +199,7 @@ def test_the_one_unit_records_a_card_that_is_added_in_the_page(machine, cards, k
         machine.until(request("POST /api/stations", new), "200 OK")
         up.until("Recording 1 of 1")
         listen = request("GET /api/stations/jazz/listen")
-        assert machine.root(f"{listen} | head -c 150000 | wc -c") == "150000"
+        assert machine.root(f"{listen} 2>&- | head -c 150000 | wc -c") == "150000"
 
         killed = machine.root(recorder)
         machine.root(f"kill -KILL {killed}")
