@@ -1,6 +1,8 @@
 """From samples to frames and stretches: the classifier and the cutter, joined."""
 
+from collections import deque
 from collections.abc import Mapping, Sequence
+from statistics import mode
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from recorder.segment.states import STATES, states
 from recorder.stretch import Hint, State, Stretch
 
 LONGEST_PUSH = 30 * RATE  # samples that the cutter may be given at once
+SHOWN_FRAMES = 11  # the commonest state of these is shown, so that a sung line makes no flicker
 
 
 class Analyser:
@@ -39,6 +42,7 @@ class Analyser:
             if model.kind == "radio"
             else PaperCutter(profiles, profile, starts_at_edge)
         )
+        self._states: deque[int] = deque(maxlen=SHOWN_FRAMES)
         self.state: State = "transition"
 
     @property
@@ -57,7 +61,8 @@ class Analyser:
         if isinstance(self._cutter, PaperCutter):
             self.state = self._cutter.state
         elif len(frames):
-            self.state = STATES[states(frames.probabilities[-1:])[0]]
+            self._states.extend(states(frames.probabilities[-SHOWN_FRAMES:]).tolist())
+            self.state = STATES[mode(self._states)]
         return frames, stretches
 
     def finish(self) -> tuple[Frames, list[Stretch]]:
