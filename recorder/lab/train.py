@@ -27,7 +27,7 @@ EPOCHS = 16
 JITTER = 0.5  # noise on the standardised features, which keeps the network from learning clips
 COMPONENTS = {"radio": 4, "paper": 16}
 # Roughly the classes' shares of a music station's day. They scale the mixtures' weights.
-PRIORS = {"speech": 0.2, "music": 0.65, "speech_over_music": 0.1, "noise": 0.05}
+PRIORS = {"speech": 0.15, "music": 0.65, "speech_over_music": 0.15, "noise": 0.05}
 GMM_FRAMES = 20_000  # of a class: more changes nothing
 
 Track = Callable[[Sequence[Any], str], Iterable[Any]]  # shows progress through named steps
