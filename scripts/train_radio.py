@@ -24,6 +24,7 @@ from recorder.segment.scorer import Weights, score, table
 SHORT = (60, 150, 320)  # frames
 COARSE = Plan(48, [crop for short in SHORT for crop in (short, *[640] * 7)], batch=12, steps=7_000)
 FINE = Plan(64, [160], batch=24, steps=6_000)
+NETWORKS = 2  # in each scorer
 ASTRAY_S = 5  # how far from the middle of a fine lesson its edge may lie
 
 
@@ -47,12 +48,19 @@ def coarse_lessons(frames: Frames, songs: Songs, seed: int) -> Iterator[Lesson]:
 
 def fine_lessons(frames: Frames, songs: Songs, seed: int, coarse: Weights) -> Iterator[Lesson]:
     rng, history = np.random.default_rng(seed), condensed(frames)
-    scores = score(clues(history), coarse)
+    scores = score(clues(history), [coarse])
     for edge in (edge for song in songs for edge in song):
         if 0 < edge.time_s < len(frames) * FRAME_S:
             row = round((edge.time_s + rng.uniform(-ASTRAY_S, ASTRAY_S)) / FRAME_S)
             found = table(fine_clues(history, scores, row))
             yield Lesson(found, STEP_S, from_frame(songs, row - AROUND))
+
+
+def fitted(lessons: list[Lesson], plan: Plan, seed: int, path: Path) -> list[Weights]:
+    networks = [fit(lessons, plan, seed + n) for n in range(NETWORKS)]
+    arrays = {name: np.stack([each[name] for each in networks]) for name in networks[0]}
+    np.savez_compressed(path, allow_pickle=False, **arrays)
+    return networks
 
 
 def main() -> None:
@@ -70,12 +78,10 @@ def main() -> None:
 
     mixing = track(seeds, "Mixing")
     lessons = [each for n in mixing for each in coarse_lessons(*material.programme(n), n)]
-    coarse = fit(lessons, COARSE, args.seed)
-    np.savez_compressed(args.out / "edges.npz", allow_pickle=False, **coarse)
+    coarse, *_ = fitted(lessons, COARSE, args.seed, args.out / "edges.npz")
 
     lessons = [each for n in seeds for each in fine_lessons(*material.programme(n), n, coarse)]
-    fine = fit(lessons, FINE, args.seed)
-    np.savez_compressed(args.out / "fine_edges.npz", allow_pickle=False, **fine)
+    fitted(lessons, FINE, args.seed, args.out / "fine_edges.npz")
 
 
 if __name__ == "__main__":

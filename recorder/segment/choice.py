@@ -17,13 +17,14 @@ Side = Literal["start", "end"]
 
 STEP_S = FRAME_S / STEPS
 
-# What a cut is worth that lies this many seconds inside the song's true edge.
+# What a cut is worth that lies this many seconds inside the song's true edge. Beside a
+# voice it may then move a quarter of a second further in, to fall between notes.
 _WORTH = (0, 0.9, 1, 0.9, 0)
 _INSIDE_S: dict[tuple[Side, Edge], tuple[float, ...]] = {
     ("start", "clean"): (-0.6, -0.3, 0, 0.3, 0.7),
     ("end", "clean"): (-0.7, -0.3, 0, 0.8, 1.5),
-    ("start", "talk"): (-0.5, -0.1, 0.2, 1.4, 2),
-    ("end", "talk"): (-0.5, -0.1, 0.2, 1.8, 2.4),
+    ("start", "talk"): (-0.5, -0.1, 0.2, 1.2, 1.75),
+    ("end", "talk"): (-0.5, -0.1, 0.2, 1.6, 2.15),
     ("start", "segue"): (-1, -0.6, 0, 1.5, 2.5),
     ("end", "segue"): (-2.5, -1.5, 0, 0.6, 1),
 }

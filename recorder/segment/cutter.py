@@ -14,7 +14,6 @@ from recorder.segment.ledger import Ledger, Mark
 from recorder.segment.profiles import Profile
 from recorder.segment.scorer import REACH, Scorers, score
 from recorder.segment.view import BEFORE, View
-from recorder.segment.voices import end_before_voices
 from recorder.stretch import Hint, Stretch
 
 STEP = 60  # frames between decisions
@@ -109,7 +108,7 @@ class Cutter:
         leaning = running_mean((history.classical - 0.5) * history.probabilities[:, MUSIC], 120, 20)
         names = ("pop", "classical") if self._profile == "auto" else (self._profile,) * 2
         inside = INSIDE_WEIGHT * np.clip(scores.inside + KEEP_BIAS, -SUREST, SUREST)
-        ends = end_before_voices(scores.ends.log_odds, inside, history.probabilities)
+        ends = scores.ends.log_odds.copy()
         times_s = FRAME_S * np.arange(view.first, view.now)
         for start_s, end_s, log_odds in self._hints:
             ends[(start_s <= times_s) & (times_s <= end_s)] += log_odds

@@ -13,7 +13,7 @@ from recorder.stretch import Edge, Stretch
 REASONS = ("talk", "music too short", "talk over music", "noise", "silence")  # for each class
 LONGEST_REJECTED = 1_198  # frames, so that the log shows a night of talk while it goes on
 BRIEFEST_REJECTED = 16  # frames, so that the log shows items, not syllables
-LEAST_MUSIC = 0.1  # the share of a song that the GMMs must call plain music; even rap has a hook
+LEAST_MUSIC = 0.3  # the share of a song that the GMMs must call plain music; rap has 0.4 or more
 EDGE_FRAMES = 12  # an edge's own scores reach this far into the song
 
 

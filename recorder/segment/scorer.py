@@ -1,9 +1,10 @@
 """The network behind both edge scorers: the coarse one reads frames, the fine one steps of 0.1 s.
 
-It is a stack of dilated convolutions, trained by scripts/train_radio.py.
+It is a stack of dilated convolutions, trained by scripts/train_radio.py. Each scorer takes the mean
+of networks from different seeds, since they err on different songs.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -35,15 +36,18 @@ class Scores(NamedTuple):
 
 
 class Scorers(NamedTuple):
-    coarse: Weights
-    fine: Weights
+    coarse: Sequence[Weights]
+    fine: Sequence[Weights]
 
 
 @cache
 def shipped_scorers() -> Scorers:
-    def load(file: str) -> Weights:
-        with np.load(MODELS / file, allow_pickle=False) as arrays:
-            return {name: arrays[name].astype(np.float32) for name in arrays}
+    def load(file: str) -> list[Weights]:
+        """Each array has a row for each network."""
+        with np.load(MODELS / file, allow_pickle=False) as file_arrays:
+            arrays = {name: file_arrays[name].astype(np.float32) for name in file_arrays}
+        count = len(arrays["mean"])
+        return [{name: rows[n] for name, rows in arrays.items()} for n in range(count)]
 
     return Scorers(load("edges.npz"), load("fine_edges.npz"))
 
@@ -53,8 +57,15 @@ def table(clues: Clues) -> Floats:
     return np.column_stack(list(clues.values())).astype(np.float32)
 
 
-def score(clues: Clues, weights: Weights) -> Scores:
-    hidden = (table(clues) - weights["mean"]) / weights["spread"] @ weights["first"]
+def score(clues: Clues, networks: Sequence[Weights]) -> Scores:
+    rows = table(clues)
+    out = np.mean([_outputs(rows, weights) for weights in networks], axis=0)
+    starts, ends = (EdgeScores(e[:, 0], e[:, 1:]) for e in np.split(out[:, 1:], 2, axis=1))
+    return Scores(out[:, 0], starts, ends)
+
+
+def _outputs(rows: Floats, weights: Weights) -> Floats:
+    hidden = (rows - weights["mean"]) / weights["spread"] @ weights["first"]
     for dilation, mix, bias, back in zip(
         DILATIONS, weights["mix"], weights["bias"], weights["back"], strict=True
     ):
@@ -63,6 +74,4 @@ def score(clues: Clues, weights: Weights) -> Scores:
         here[dilation:] += taps[0][:-dilation]
         here[:-dilation] += taps[2][dilation:]
         hidden += np.maximum(here, 0) @ back
-    out = hidden @ weights["last"] + weights["last_bias"]
-    starts, ends = (EdgeScores(e[:, 0], e[:, 1:]) for e in np.split(out[:, 1:], 2, axis=1))
-    return Scores(out[:, 0], starts, ends)
+    return hidden @ weights["last"] + weights["last_bias"]

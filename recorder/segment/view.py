@@ -1,5 +1,6 @@
 """The minutes that one decision looks at, and the marks that can be placed in them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -30,7 +31,7 @@ class View:
     history: History
     scores: Scores
     ring: SampleRing
-    fine_weights: Weights
+    fine_networks: Sequence[Weights]
 
     @property
     def now(self) -> int:
@@ -89,7 +90,7 @@ class View:
 
     def _chosen(self, frame: int, side: Side) -> Mark:
         """The best cut near a frame at which the coarse scorer put an edge."""
-        fine = score(fine_clues(self.history, self.scores, frame - self.first), self.fine_weights)
+        fine = score(fine_clues(self.history, self.scores, frame - self.first), self.fine_networks)
         first, last = max(frame - MOVE, 0), min(frame + MOVE, self.now)
         steps = slice(*((each - frame + AROUND) * STEPS for each in (first, last)))
         scores = fine.starts if side == "start" else fine.ends
