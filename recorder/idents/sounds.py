@@ -25,7 +25,7 @@ from recorder.tape.sound import available, read_sound
 
 INSIDE_S = 45  # an edge's surroundings reach this far into the song: an advert and a half
 SHORTEST_S, LONGEST_S = 1.5, 70  # of a sound that is known by its peaks
-BODY_S = 16, 90  # of a song: past any ident on its start, and short of any song merged with it
+BODY_S = 16, 90  # from each edge: past any ident on it, and short of a join that was missed
 SHORTEST_PART_S = 0.45  # of an ident
 PRESENT = 0.35  # of a sound's peaks, which allows for an intro under it
 MIN_PEAKS = 10
@@ -125,9 +125,12 @@ def ident_places(ident: Floats | None, whole: Floats) -> list[Recurrence]:
 def is_in_song(library: Library, ident: Floats, song: log.Entry) -> bool:
     """Whether it comes in a song's body. Then it is music, such as a loop that two songs use."""
     take, edge_s = log.take_of(library, song), min(BODY_S[0], song.duration_s / 4)
-    first = song.start_sample + take.sample(edge_s)
-    last = min(song.start_sample + take.sample(BODY_S[1]), song.end_sample - take.sample(edge_s))
-    bodies = (read_sound(library, take, *span) for span in available(library, take, first, last))
+    first, last = song.start_sample + take.sample(edge_s), song.end_sample - take.sample(edge_s)
+    reach = take.sample(BODY_S[1] - edge_s)
+    spans = available(library, take, first, min(first + reach, last))
+    if first + reach < last:  # an outro may have a riff of its own
+        spans += available(library, take, last - reach, last)
+    bodies = (read_sound(library, take, *span) for span in spans)
     return any(ident_places(ident, pattern_of(take, body)) for body in bodies)
 
 

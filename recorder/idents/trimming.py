@@ -31,6 +31,8 @@ LEAST_S = 0.2  # less than this inside the song is an error of measurement
 MOST = 0.4  # of a song's length, at each end
 RING_S = 0.25  # a sound goes on for about this long after its last peak
 CONFIDENCE = 0.9  # in an edge beside a known sound; another that is not known may lie inside it
+# A song's own notes can be like an ident's. So a sure edge moves only for a plain one right by it.
+SURE_EDGE, PLAINLY_ALIKE, RIGHT_BY_S = 0.99, 0.36, 1.0
 STEP_S = 0.02
 LOOK_S = (1.2, 0.2, 3.0)  # back for the sound's level; on for a pause; on for the pause's end
 PAUSE_S, PAUSE_DB = 0.16, -20  # against the sound's own level
@@ -71,20 +73,28 @@ def _note(change: Change, song: Entry, found: dict[str, list[_Found]]) -> None:
 def _on_edge(library: Library, copy: Copy, side: str, unwanted: list[Fingerprint]) -> list[_Found]:
     """The unwanted sounds at one end of a song, from the outermost inwards."""
     length_s, chain = copy.fingerprint.length_s, list[_Found]()
+    confidence = copy.entry.start_confidence if side == "start" else copy.entry.end_confidence
+    sure = (confidence or 0) >= SURE_EDGE
     heard = [
         (span if side == "start" else (length_s - span[1], length_s - span[0]), sound)
-        for span, sound in _places(library, copy, side, unwanted)
+        for span, sound in places(library, copy, side, unwanted, OUTSIDE_S, PLAINLY_ALIKE * sure)
     ]
     for (outer_s, inner_s), sound in sorted(heard, key=lambda each: each[0]):
         depth_s = chain[-1].depth_s if chain else 0.0
-        within = outer_s < depth_s + NEAR_S and depth_s + LEAST_S < inner_s
+        near_s = RIGHT_BY_S if sure and sound.kind == "ident" else NEAR_S
+        within = outer_s < depth_s + near_s and depth_s + LEAST_S < inner_s
         if within and inner_s < MOST * length_s and not _belongs(library, sound, copy):
             chain.append(_Found(sound, inner_s))
     return chain
 
 
-def _places(
-    library: Library, copy: Copy, side: str, unwanted: list[Fingerprint]
+def places(
+    library: Library,
+    copy: Copy,
+    side: str,
+    unwanted: list[Fingerprint],
+    outside_s: float,
+    least_likeness: float = 0,
 ) -> Iterator[tuple[TimeRange, Fingerprint]]:
     """Where each sound is heard at one end of a song, in the song's times."""
     song = copy.fingerprint
@@ -95,20 +105,22 @@ def _places(
             for start_s, end_s in sounds.peak_places(sound, peaks, asked):
                 yield (start_s - RING_S, end_s + RING_S), sound
     if len(by_peaks) < len(unwanted):
-        first_s, whole = _edge_pattern(library, copy, side)
+        first_s, whole = _edge_pattern(library, copy, side, outside_s)
         wrong = sounds.wrong_places(library, copy.entry.station, whole)  # idents may overlap
         for sound in unwanted:
             for found in sounds.ident_places(sound.pattern, whole):
-                if not sounds.is_mostly_in(found, wrong):
+                if found.likeness >= least_likeness and not sounds.is_mostly_in(found, wrong):
                     yield (first_s + found.start_s, first_s + found.end_s), sound
 
 
-def _edge_pattern(library: Library, copy: Copy, side: str) -> tuple[float, Floats]:
+def _edge_pattern(
+    library: Library, copy: Copy, side: str, outside_s: float
+) -> tuple[float, Floats]:
     """When it begins, and the pattern. An ident that the edge cuts through needs its other part."""
     take, first, last = copy.take, copy.fingerprint.first, copy.fingerprint.last
     inside = min(take.sample(IDENTS_INSIDE_S), (last - first) // 2)
     start, end = (first, first + inside) if side == "start" else (last - inside, last)
-    outside = 0 if side in mend.joins(copy.entry) else take.sample(OUTSIDE_S)
+    outside = 0 if side in mend.joins(copy.entry) else take.sample(outside_s)
     for low, high in available(library, take, first - outside, last + outside):
         if side == "start" and low < first <= high:
             start = low

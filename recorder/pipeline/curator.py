@@ -18,7 +18,7 @@ from recorder.library.library import STORAGE_ERRORS, Library, explain
 from recorder.library.log import Entry, NoSuchEntryError
 from recorder.library.rules import Rules
 from recorder.naming import names, playlists, publishing
-from recorder.pipeline import parting
+from recorder.pipeline import parting, widening
 from recorder.repeats import choosing, matching, measuring
 from recorder.repeats.mending import Copy
 from recorder.repeats.passages import Measurement
@@ -184,7 +184,8 @@ class _Curator:
         """The winner of each round meets the song's next copy, if it has yet another."""
         best_id, fresh = entry.id, True
         for rival in sorted(airings.other_copies(self.library, entry), key=is_judged):
-            new, old = self._trimmed(best_id), self._trimmed(rival.id)
+            new = self._trimmed(best_id)
+            old = self._widened(self._trimmed(rival.id), new.fingerprint)
             if match := matching.compare(new.fingerprint.body, old.fingerprint):
                 best_id = choosing.choose(
                     self.library, new, old, match.alignment, self.keep_alive, fresh=fresh
@@ -192,6 +193,16 @@ class _Curator:
                 fresh = False
                 if log.require(self.library, rival.id).mend not in (None, old.entry.mend):
                     self._ask_external(old.entry)
+
+    def _widened(self, copy: Copy, other: Fingerprint) -> Copy:
+        """Only the earlier copy, since what follows a new one is not yet in the log."""
+        # With no idents to go by, one that followed both airings would pass for the song.
+        match = self.rules.learn_idents and matching.compare(copy.fingerprint.body, other)
+        if match and widening.widen(
+            self.library, copy, other, match.alignment, self._unwanted(copy), self.keep_alive
+        ):
+            return self._copy(copy.entry.id)
+        return copy
 
     def _present(self, entry_id: int, *, new: bool) -> None:
         library, entry = self.library, log.require(self.library, entry_id)

@@ -16,6 +16,7 @@ TIE_S = 0.4  # edges this near are the same edge
 CLEAN_TIE_S = 1.5  # where a fade sinks into the noise is a matter of the noise
 SURE = 0.8  # the cutter's confidence in nine of ten talked-over airings is above this
 GUESSED = ("talk", "segue")  # edges that no pause confirms
+CROSS_FADE_S = 6.0  # this much of an end at a segue may have the other song over it
 AUDIBLE = 0.08  # of peaks shared: a song under a voice still has this, and chance gives 0.03
 UNDER_S = 8.0  # how far beyond an edge the song is sought under a voice
 FADED_DB = 6.0
@@ -41,6 +42,9 @@ def _only_song(
     A cut that left those on is always the longer, so length alone would collect such cuts.
     """
     mine, theirs = (mend.edge(copy.entry, side) for copy in (longer, shorter))
+    extra_s = abs(alignment.there(longer.edge_s(side)) - shorter.edge_s(side))
+    if (mine, theirs) == ("segue", "talk") and extra_s < CROSS_FADE_S:
+        return False
     needed = min(SURE, _confidence(library, shorter, side))
     if mine in GUESSED and theirs != "cut" and _confidence(library, longer, side) < needed:
         return False

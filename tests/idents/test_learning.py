@@ -127,3 +127,20 @@ def test_the_setting_turns_learning_off(radio):
     radio.configure(learn_idents=False)
     rows = [radio.play(after(IDENT, seed)) for seed in (1, 2)]
     assert rows[-1].duration_s == pytest.approx(43.4)
+
+
+@pytest.mark.parametrize(("confidence", "left_s"), [(0.9, 36), (1.0, 43)])
+def test_an_ident_well_inside_moves_only_an_edge_that_is_in_doubt(radio, confidence, left_s):
+    for seed in (1, 2):
+        radio.play(after(IDENT, seed))
+    sound = np.concatenate([song(4)[: 4 * RATE], IDENT, song(4)[4 * RATE :]])
+    row = radio.play(sound, start_confidence=confidence)
+    assert row.duration_s == pytest.approx(left_s, abs=0.3)
+
+
+def test_a_riff_of_a_songs_long_outro_is_not_trimmed_off_it(radio):
+    for seed in (1, 2):
+        radio.play(after(IDENT, seed))
+    outro = np.concatenate([np.r_[song(5)[n * RATE :][: 4 * RATE], IDENT] for n in range(0, 20, 4)])
+    sound = np.concatenate([song(4, 50), song(6, 45), outro])
+    assert radio.play(sound).duration_s == pytest.approx(len(sound) / RATE)

@@ -174,3 +174,13 @@ def test_replaced_copies_go_after_two_weeks_or_before_recording_has_to_wait(radi
     assert radio.kept()[0].path
     with pytest.raises(RecorderError, match="no longer kept"):
         restoring.restore(radio.library, copy.id)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_cross_fade_does_not_pass_for_a_longer_start(radio, order):
+    faded = song(1).copy()
+    faded[: 3 * RATE] += song(2)[: 3 * RATE]
+    for sound, options in [(faded, {"start_edge": "segue"}), (song(1), {"talk": (3, 0)})][::order]:
+        radio.play(sound, **options)
+    [kept] = radio.kept()
+    assert error_db(kept, song(1)[3 * RATE :]) < -30

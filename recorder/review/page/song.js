@@ -27,6 +27,7 @@ const EDITS = {
   delete: "deletion",
   restore: "change of copy",
   trim: "recorder's trim",
+  widen: "recorder's longer cut",
   part: "recorder's split",
 };
 
