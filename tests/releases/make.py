@@ -21,6 +21,7 @@ from recorder.library import log, takes
 from recorder.library.audiofile import read_blocks
 from recorder.library.library import Library
 from recorder.pipeline import curator
+from recorder.settings import added
 from recorder.settings.load import load_settings
 from recorder.tape.sound import read_sound
 from tests.recording import Studio, blocks, excerpt, music, talk
@@ -67,6 +68,13 @@ def fill(folder):
         edits.rename(library, last.id, artist="Muldjord", title="Chaos God 혼돈")
         edits.cut(library, last.id, last.start_sample + RATE, None)
         curator.settle(library, load_settings(studio.config))
+    with added.changing(studio.root) as stored:
+        stored.stations["Night 밤"] = added.AddedStation(
+            source="https://radio.example/live",
+            hours=["22:00-02:00"],
+            title_pattern="{title} / {artist}",
+        )
+        stored.set_paused("Night 밤", True)
 
     shutil.copy(resources.MODELS / "radio.npz", folder / "model.npz")
     soundfile.write(folder / "sample.flac", air[: 25 * RATE], RATE)

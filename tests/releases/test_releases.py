@@ -17,6 +17,7 @@ from recorder.library.judged import is_judged
 from recorder.library.library import Library
 from recorder.library.schema import MIGRATIONS
 from recorder.pipeline import curator
+from recorder.settings import added
 from recorder.settings.load import load_settings
 from tests.recording import FMREC
 from tests.releases.make import sounds
@@ -93,6 +94,15 @@ def test_what_the_earlier_formats_kept_apart_is_carried_over(stored):
         assert log.get(library, first[0]).path.read_bytes() == old
         assert song.path.exists()
         assert not (root / "songs/stray.flac").exists()
+
+
+@pytest.mark.parametrize("stored", ARCHIVES[2:], indirect=True, ids=lambda path: path.stem)
+def test_the_stations_that_were_added_in_the_page_are_as_they_were(stored):
+    found = added.read(stored / "library")
+    assert found.paused == list(found.stations) == ["Night 밤"]
+    station = found.stations["Night 밤"]
+    assert (station.source, station.hours) == ("https://radio.example/live", ["22:00-02:00"])
+    assert station.title_pattern == "{title} / {artist}"
 
 
 def test_its_model_still_classifies(stored):
