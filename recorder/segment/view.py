@@ -68,8 +68,9 @@ class View:
 
     def end(self, frame: int, ring_out_s: float) -> Mark:
         mark, sound = self._chosen(frame, "end"), self._sound(frame)
-        # The first claps of applause sound like a last chord, so an end beside noise is in doubt.
-        noise = self.history.probabilities[frame - self.first :][:APPLAUSE_FRAMES, NOISE].mean()
+        # The first claps of applause sound like a last chord, so an end by loud noise is in doubt.
+        after = slice(frame - self.first, frame - self.first + APPLAUSE_FRAMES)
+        noise = (self.history.probabilities[after, NOISE, None] * self._audible[after]).mean()
         mark = mark._replace(certainty=mark.certainty * float(1 - noise))
         return self._at(mark, edges.place_end(sound, mark.time_s, mark.kind, ring_out_s))
 
