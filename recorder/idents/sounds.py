@@ -16,7 +16,7 @@ from recorder.dsp.recurrence import Recurrence
 from recorder.dsp.units import Bools, Floats, Pcm
 from recorder.errors import RecorderError
 from recorder.idents import clips
-from recorder.library import fingerprints, log, mend
+from recorder.library import fingerprints, log, mend, places
 from recorder.library.fingerprints import Fingerprint
 from recorder.library.library import Library
 from recorder.library.takes import SampleRange, Take
@@ -27,6 +27,7 @@ INSIDE_S = 45  # an edge's surroundings reach this far into the song: an advert 
 SHORTEST_S, LONGEST_S = 1.5, 70  # of a sound that is known by its peaks
 BODY_S = 16, 90  # from each edge: past any ident on it, and short of a join that was missed
 SHORTEST_PART_S = 0.45  # of an ident
+UNDER_S = 2  # a song that begins or ends this near an ident may have lain under it
 PRESENT = 0.35  # of a sound's peaks, which allows for an intro under it
 MIN_PEAKS = 10
 MASKED_S = 1.0  # of either end of a sound may go unrecognised, and still count as heard
@@ -132,6 +133,16 @@ def is_in_song(library: Library, ident: Floats, song: log.Entry) -> bool:
         spans += available(library, take, last - reach, last)
     bodies = (read_sound(library, take, *span) for span in spans)
     return any(ident_places(ident, pattern_of(take, body)) for body in bodies)
+
+
+def may_hold(library: Library, ident: Fingerprint, song: log.Entry) -> bool:
+    """Whether it was learnt over another airing of a song, and so may match by the song's sound."""
+    if (where := log.get(library, ident.entry_id)) is None:
+        return False
+    take = log.take_of(library, where)
+    near = take.sample(UNDER_S)
+    rows = places.overlapping(library, take, ident.first - near, ident.last + near)
+    return any(row.song_id == song.song_id and row.id != song.id for row in rows)
 
 
 def surroundings(airing: Fingerprint) -> list[Peaks]:

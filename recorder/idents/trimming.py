@@ -132,7 +132,9 @@ def _edge_pattern(
 def _belongs(library: Library, sound: Fingerprint, copy: Copy) -> bool:
     """A sound that comes again in the middle is the song's own, which a trailer has borrowed."""
     if sound.pattern is not None:
-        return sounds.is_in_song(library, sound.pattern, copy.entry)
+        return sounds.may_hold(library, sound, copy.entry) or sounds.is_in_song(
+            library, sound.pattern, copy.entry
+        )
     song = copy.fingerprint
     edge_s = min(sounds.INSIDE_S, MOST * song.length_s)
     middle = between(song.peaks, edge_s, song.length_s - edge_s)

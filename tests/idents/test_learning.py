@@ -144,3 +144,13 @@ def test_a_riff_of_a_songs_long_outro_is_not_trimmed_off_it(radio):
     outro = np.concatenate([np.r_[song(5)[n * RATE :][: 4 * RATE], IDENT] for n in range(0, 20, 4)])
     sound = np.concatenate([song(4, 50), song(6, 45), outro])
     assert radio.play(sound).duration_s == pytest.approx(len(sound) / RATE)
+
+
+def test_the_intro_under_a_learnt_ident_is_not_trimmed_off_its_song(radio):
+    first = radio.play(song(1))
+    radio.play(after(IDENT, 2))
+    talked = song(1).copy()
+    talked[: len(IDENT)] += IDENT / 2
+    radio.play(talked, start_edge="talk")
+    assert learnt(radio) == [3]
+    assert (radio[first].status, radio[first].duration_s) == ("kept", 40)
