@@ -106,7 +106,7 @@ def station(installed):
 
 
 def played(machine, cards, station, name, meanwhile=""):
-    """Play a sound as a take of its own. Gives that take's tape and its rows in the log."""
+    """Play a sound between two unpluggings. Gives its take's tape and its rows in the log."""
     cards.unplug()
     station.until("Waiting")
     cards.plug()
@@ -138,10 +138,11 @@ def finished_take(machine):
 def assert_whole(sound, tape, rows):
     """Gives the sample of the tape at which `sound` starts."""
     size = 2 * CHANNELS
-    gaps = [row for row in rows if row.reason == log.GAP and row.start_sample < len(tape) // size]
-    assert not gaps
     at = tape.find(sound)
     assert at >= 0, "the tape doesn't hold the played samples"
+    # A card that is soon back goes on with its take, so our own unplugging may be a gap in it.
+    playing = range(at // size, (at + len(sound)) // size)
+    assert not [row for row in rows if row.reason == log.GAP and row.start_sample in playing]
     return at // size
 
 
