@@ -204,7 +204,7 @@ class _Multiplex:
         # band. Some stations put something in one of the two, so the quieter is believed.
         quiet = difference.real, self._vacant.of(spectra).real
         noise = [np.square(each).reshape(len(spectra), -1).mean(axis=1) for each in quiet]
-        self.cnr_db = -float(decibels(np.min(np.median(noise, axis=1) / self._unit_noise)))
+        self.cnr_db = -float(decibels(np.median(noise, axis=1) / self._unit_noise).min())
         middle, side = self._sum.of(spectra).real, difference.imag * self._blend(len(pilot))
         return HEADROOM * np.stack([middle + side, middle - side], axis=1), self._rds.of(spectra)
 

@@ -72,7 +72,7 @@ def _shared_s(copy: Copy, other: Fingerprint, alignment: Alignment, side: str) -
     if not len(order) or lead.max() <= 0:
         return 0.0
     shared_s = float(beyond_s[order[lead.argmax()]])
-    known_s = min(_beyond_s(copy, side, each).max() for each in times_s)
+    known_s = min(float(_beyond_s(copy, side, each).max()) for each in times_s)
     return shared_s - CLEAR_S if shared_s < min(MOST_S, known_s - UNLIKE_S) else 0.0
 
 
