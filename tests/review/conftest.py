@@ -2,7 +2,6 @@ import shutil
 from contextlib import ExitStack
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
 
 from recorder.library.library import Library
 from recorder.review.server import listen, serving
@@ -45,6 +44,9 @@ def api(serve):
 
 @pytest.fixture(scope="module")
 def browser(tmp_path_factory):
+    # Here, since scripts/test-versions runs the routes' tests without it.
+    from playwright.sync_api import expect, sync_playwright
+
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     assert chromium, "These tests need Chromium on PATH."
     expect.set_options(timeout=PATIENCE_MS)
