@@ -75,9 +75,10 @@ def _on_edge(library: Library, copy: Copy, side: str, unwanted: list[Fingerprint
     length_s, chain = copy.fingerprint.length_s, list[_Found]()
     confidence = copy.entry.start_confidence if side == "start" else copy.entry.end_confidence
     sure = (confidence or 0) >= SURE_EDGE
+    least = PLAINLY_ALIKE if sure else 0
     heard = [
         (span if side == "start" else (length_s - span[1], length_s - span[0]), sound)
-        for span, sound in places(library, copy, side, unwanted, OUTSIDE_S, PLAINLY_ALIKE * sure)
+        for span, sound in heard_near(library, copy, side, unwanted, OUTSIDE_S, least)
     ]
     for (outer_s, inner_s), sound in sorted(heard, key=lambda each: each[0]):
         depth_s = chain[-1].depth_s if chain else 0.0
@@ -88,7 +89,7 @@ def _on_edge(library: Library, copy: Copy, side: str, unwanted: list[Fingerprint
     return chain
 
 
-def places(
+def heard_near(
     library: Library,
     copy: Copy,
     side: str,

@@ -47,7 +47,7 @@ def widen(
         if (gain_s := _shared_s(copy, other, alignment, side)) < LEAST_S:
             continue
         # The same ident may have followed both airings.
-        for span_s, _ in trimming.places(library, copy, side, unwanted, gain_s + 1):
+        for span_s, _ in trimming.heard_near(library, copy, side, unwanted, gain_s + 1):
             nearest_s, furthest_s = sorted(_beyond_s(copy, side, np.array(span_s)))
             if furthest_s > 0:
                 gain_s = min(gain_s, nearest_s - CLEAR_S)

@@ -1,7 +1,7 @@
 """The network behind both edge scorers: the coarse one reads frames, the fine one steps of 0.1 s.
 
 It is a stack of dilated convolutions, trained by scripts/train_radio.py. Each scorer takes the mean
-of networks from different seeds, since they err on different songs.
+of networks that were trained apart, since they err on different songs.
 """
 
 from collections.abc import Mapping, Sequence
