@@ -21,6 +21,9 @@ AUDIBLE_DB = 25  # sound further under the music than this is a pause
 APPLAUSE_FRAMES = 8
 MOVE = 14  # frames by which the fine scorer may move an edge
 BEFORE, AFTER = MOVE + 3, MOVE + 26  # frames around an edge in which it may be placed
+# The fine scorer is surer than it is right, and which of two near places it favours can turn on
+# where the frames fall. With its log odds divided by this, a cut allows for both.
+TEMPERATURE = 2.5
 
 
 @dataclass(frozen=True)
@@ -94,8 +97,8 @@ class View:
         fine = score(fine_clues(self.history, self.scores, frame - self.first), self.fine_networks)
         first, last = max(frame - MOVE, 0), min(frame + MOVE, self.now)
         steps = slice(*((each - frame + AROUND) * STEPS for each in (first, last)))
-        scores = fine.starts if side == "start" else fine.ends
-        choice = choose_cut(EdgeScores(*(column[steps] for column in scores)), side)
+        log_odds, kinds = fine.starts if side == "start" else fine.ends
+        choice = choose_cut(EdgeScores(log_odds[steps] / TEMPERATURE, kinds[steps]), side)
         return Mark(first * FRAME_S + (choice.step + 0.5) * STEP_S, choice.kind, choice.chance)
 
     def _sound(self, frame: int) -> edges.Surroundings:

@@ -56,11 +56,12 @@ def test_a_start_after_a_pause_is_placed_finer_than_a_frame(late_s):
     assert (song.start_edge, song.end_edge, song.profile) == ("clean", "clean", "pop")
 
 
-def test_a_presenter_over_the_intro_is_trimmed_off():
+@pytest.mark.parametrize("late_s", [0.0, 0.13, 0.31])
+def test_a_presenter_over_the_intro_is_trimmed_off(late_s):
     ducked = fader(band_song(), [8, 8.6], [DUCK, 1])
-    samples, _ = on_air(over(talk(28), ducked, 20), pause(0.6), talk(15))
+    samples, _ = on_air(pause(late_s), over(talk(28), ducked, 20), pause(0.6), talk(15))
     [song] = songs(samples)
-    assert 27.8 <= song.start_s <= 29.5
+    assert 27.8 <= song.start_s - late_s <= 29.5
     assert song.start_edge == "talk"
 
 
