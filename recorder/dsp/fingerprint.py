@@ -6,8 +6,8 @@ two sounds are compared in time order, but first the alignment is found: threes 
 that a change of level or of a few percent in speed leaves alone, and equal keys vote for it.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -18,9 +18,11 @@ from recorder.dsp.units import RATE, Bools, Floats, Ints
 PARTNERS = 24  # of the peaks that follow an anchor, those that may share its keys
 AT_ONCE = 1_000  # anchors, or half an hour of music would take 30 MB
 NEAREST_S, FARTHEST_S = 0.04, 1.5
-STEP_S = 0.12  # of a key's times; coarse, so that 2% in speed seldom changes them
+STEP_S = 0.12  # of a key's times
 STEP_SEMITONES = 3  # of an anchor's own pitch; the others count from it
 MAX_SPEED = 0.05  # either way
+# Sequenced music has all its notes on a grid, so 2% in speed may change nearly all its keys' times.
+ASKED_SPEEDS = (0.97, 1, 1.03)  # as far as stations go; more would bring in other songs' keys
 MAX_SEMITONES = 12 * np.log2(1 + MAX_SPEED)
 MAX_TWINS = 12  # a key that one sound holds more often than this is a drone's, and says little
 
@@ -60,7 +62,8 @@ def keys(peaks: Peaks, *, anchors_per_s: int = PEAKS_PER_S, asking: bool = False
     time_s, pitch, _ = peaks.T
     anchors = np.flatnonzero(ranks(peaks) < anchors_per_s)
     batches = np.array_split(anchors[:, None], len(anchors) // AT_ONCE + 1)
-    shape, at = np.hstack([_shapes(peaks, batch, 4 if asking else 2) for batch in batches])
+    partners, speeds = (4, ASKED_SPEEDS) if asking else (2, (1,))
+    shape, at = np.hstack([_shapes(peaks, batch, partners, speeds) for batch in batches])
     doubt = MAX_SEMITONES if asking else 0
     low, high = (((pitch[at] + by) // STEP_SEMITONES).astype(np.int64) for by in (-doubt, doubt))
     key = np.concatenate([shape << 5 | low, (shape << 5 | high)[high > low]])
@@ -107,7 +110,7 @@ def shared(peaks: Peaks, others: Peaks, alignment: Alignment) -> Bools:
     return (in_time & in_tune).any(axis=1)
 
 
-def _shapes(peaks: Peaks, anchor: Ints, partners: int) -> Ints:
+def _shapes(peaks: Peaks, anchor: Ints, partners: int, speeds: Sequence[float]) -> Ints:
     """For a column of anchors: a code for each pair of their loudest partners, and its anchor."""
     time_s, pitch, level = peaks.T
     after = np.minimum(anchor + np.arange(1, PARTNERS + 1), len(peaks) - 1)
@@ -117,14 +120,17 @@ def _shapes(peaks: Peaks, anchor: Ints, partners: int) -> Ints:
     loudness = np.where(usable, level[after], -np.inf)
     loudest = np.argsort(-loudness, axis=1, kind="stable")[:, :partners]
     partner = np.take_along_axis(after, loudest, axis=1)
-    steps = ((time_s[partner] - time_s[anchor]) / STEP_S).astype(np.int64)
-    code = np.rint(pitch[partner] - pitch[anchor] + 64).astype(np.int64) << 4 | steps
-    code[~np.take_along_axis(usable, loudest, axis=1)] = 0
+    delays = np.multiply.outer(speeds, time_s[partner] - time_s[anchor]) / STEP_S
+    rise = np.rint(pitch[partner] - pitch[anchor] + 64).astype(np.int64)
+    code = rise << 4 | delays.astype(np.int64)  # (speeds, anchors, partners)
+    code[:, ~np.take_along_axis(usable, loudest, axis=1)] = 0
 
-    pairs = np.sort(code[:, list(combinations(range(code.shape[1]), 2))], axis=2)
-    rows, columns = np.nonzero(pairs[:, :, 0])
-    shapes = pairs[rows, columns, 0] << 11 | pairs[rows, columns, 1]
-    return np.stack([shapes, anchor[rows, 0]])
+    one, other = np.triu_indices(code.shape[2], 1)
+    low = np.minimum(code[..., one], code[..., other])
+    shapes = low << 11 | np.maximum(code[..., one], code[..., other])
+    is_new = np.diff(shapes, axis=0, prepend=0) != 0  # most are the same at the next speed
+    wanted = is_new & (low > 0)
+    return np.stack([shapes[wanted], np.broadcast_to(anchor, shapes.shape)[wanted]])
 
 
 def _fullest(offsets_s: Floats) -> Bools:
