@@ -2,6 +2,7 @@
 
 import codecs
 from pathlib import Path
+from typing import BinaryIO
 
 from recorder.errors import RecorderError
 
@@ -16,18 +17,24 @@ _MARKS = (
 )
 
 
+def read_bytes(file: Path | BinaryIO, name: str, *, max_bytes: int = MAX_BYTES) -> bytes:
+    """All of it. `name` is what an error calls it."""
+    try:
+        with file.open("rb") if isinstance(file, Path) else file as opened:
+            data = opened.read(max_bytes + 1)
+    except OSError as error:
+        raise RecorderError(f"cannot read {name}: {error.strerror}") from None
+    if len(data) > max_bytes:
+        raise RecorderError(f"{name} is larger than the limit of {max_bytes // 1000} kB")
+    return data
+
+
 def read_text(path: Path, *, max_bytes: int = MAX_BYTES) -> str:
     """The file's text with `\\n` line ends, from UTF-8, UTF-16 or UTF-32.
 
     A legacy code page is refused, since a wrong guess would silently misspell names and paths.
     """
-    try:
-        with path.open("rb") as file:
-            data = file.read(max_bytes + 1)
-    except OSError as error:
-        raise RecorderError(f"cannot read {path}: {error.strerror}") from None
-    if len(data) > max_bytes:
-        raise RecorderError(f"{path} is larger than the limit of {max_bytes // 1000} kB")
+    data = read_bytes(path, str(path), max_bytes=max_bytes)
     encoding = encoding_of(data)
     try:
         text = data.decode(encoding)

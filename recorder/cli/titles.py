@@ -8,6 +8,7 @@ import typer
 
 from recorder.cli import options
 from recorder.errors import RecorderError
+from recorder.textfile import read_bytes
 from recorder.words import printable
 
 
@@ -30,6 +31,7 @@ def titles(
     config: options.ConfigOption = None,
 ) -> None:
     """Show which artist and title are read in each of a station's texts."""
+    from recorder.capture.text import read_lines
     from recorder.naming import capitals
     from recorder.naming.reading import read
     from recorder.settings.fields import check_title_pattern
@@ -43,7 +45,8 @@ def titles(
         pattern = pattern and check_title_pattern(pattern)
     except ValueError as error:
         raise RecorderError(f"--pattern: {error}.") from None
-    texts = _lines(file, settings.charset)
+    data = read_bytes(sys.stdin.buffer if str(file) == "-" else file, str(file))
+    texts = read_lines(data, settings.charset)
     found_names = read(texts, pattern, settings.station or "")
     if settings.usual_case:
         found_names = [capitals.usual(name) for name in found_names]
@@ -54,17 +57,3 @@ def titles(
     for text, (artist, title) in names:
         found = f"artist: {artist or '(none)'}\n    title:  {title}" if title else "no song"
         print(f"{printable(text)}\n    {found}")
-
-
-def _lines(file: Path, charset: str | None) -> list[str]:
-    from recorder.capture.text import read_lines
-    from recorder.textfile import MAX_BYTES
-
-    try:
-        with sys.stdin.buffer if str(file) == "-" else file.open("rb") as opened:
-            data = opened.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise RecorderError(f"cannot read {file}: {error.strerror}") from None
-    if len(data) > MAX_BYTES:
-        raise RecorderError(f"{file} is larger than the limit of {MAX_BYTES // 1000} kB")
-    return read_lines(data, charset)

@@ -19,6 +19,7 @@ from recorder.containers import open_container
 from recorder.errors import RecorderError
 from recorder.naming import track_lists
 from recorder.naming.track_lists import Track
+from recorder.textfile import read_bytes
 
 MAX_BYTES = 2_000_000  # of a list; a week of songs takes a tenth of that
 MAX_LINE = 600  # characters
@@ -116,13 +117,7 @@ def _lists_beside(recording: Path) -> list[tuple[Path, bool]]:
 
 
 def _in_file(path: Path, part: Part, charset: str | None, *, own: bool) -> list[Track]:
-    try:
-        with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise RecorderError(f"it can't be read ({error.strerror})") from None
-    if len(data) > MAX_BYTES:
-        raise RecorderError(f"it is larger than {MAX_BYTES // 1000} kB")
+    data = read_bytes(path, "it", max_bytes=MAX_BYTES)
     lines = [line[:MAX_LINE] for line in read_lines(data, charset)]
     if path.suffix.lower() == ".cue":
         return _of_recording(track_lists.in_cue_sheet(lines), part.path, own=own)
