@@ -1,6 +1,5 @@
 """Reads patterns for the wish and ignore lists from a text, an M3U playlist or a table."""
 
-import csv
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import PureWindowsPath
@@ -10,6 +9,7 @@ from recorder.capture.file.series import SUFFIXES
 from recorder.capture.text import read_lines
 from recorder.errors import RecorderError
 from recorder.library.lists import ARTIST, check_pattern
+from recorder.naming import tables
 
 # As players and streaming services head their columns.
 _ARTIST = re.compile(r"(?:track )?(?:artists?|interpret|performer)(?: ?names?)?(?: ?\(s\))?")
@@ -59,19 +59,13 @@ def _in_playlist(lines: Sequence[str]) -> Iterator[str]:
 
 def _in_table(lines: Sequence[str], *, surely: bool) -> list[str] | None:
     """None, unless it is `surely` one, or has headings or tabs to show that it is."""
-    lines = [f"{line}\n" for line in lines if not re.fullmatch(r'"?sep=."?', line)]
-    delimiter = max("\t;,|", key=lambda each: sum(each in line for line in lines))
-    try:
-        rows = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
-    except csv.Error as error:
-        raise RecorderError(f"That is not a table ({error}).") from None
-    rows = [[cell.strip() for cell in row] for row in rows if "".join(row).strip()]
+    rows = tables.rows_in(lines)
     for number, row in enumerate(rows[:HEADING_WITHIN]):
         artist, title = _column(row, _ARTIST), _column(row, _TITLE)
         if (artist is not None and title is not None) or (surely and {artist, title} != {None}):
             songs = (each for each in rows[number + 1 :] if each != row)
             return [_song(_cell(each, artist), _cell(each, title)) for each in songs]
-    if surely or (delimiter == "\t" and any(len(row) > 1 for row in rows)):
+    if surely or (tables.delimiter_of(lines) == "\t" and any(len(row) > 1 for row in rows)):
         return [_song(*row[:2]) if len(row) > 1 else row[0] for row in rows]
     return None
 

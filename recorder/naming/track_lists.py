@@ -1,6 +1,5 @@
 """Reads the lists of tracks that people and rippers keep beside a recording."""
 
-import csv
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from statistics import median
 from typing import NamedTuple
 
 from recorder.errors import RecorderError
+from recorder.naming import tables
 
 CUE_FRAMES = 75  # in a second, as on a CD
 DAY_S = 86_400
@@ -95,13 +95,9 @@ def _cue_time_s(text: str, line: int) -> float:
 
 def in_table(lines: Sequence[str]) -> list[str]:
     """A CSV file's rows, as lines that `in_list` reads."""
-    delimiter = max("\t;,", key=lambda each: sum(each in line for line in lines))
-    try:
-        rows = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
-    except csv.Error as error:
-        raise RecorderError(f"it is not a table ({error})") from None
+    rows = tables.rows_in(lines)
     for row in rows:  # a heading may show that the title's column comes first
-        heads = [cell.strip().lower() for cell in row]
+        heads = [cell.lower() for cell in row]
         if "artist" in heads and "title" in heads:
             named_at = heads.index("artist"), heads.index("title")
             return [_by_heads(each, *named_at) for each in rows if len(each) > max(named_at)]
@@ -109,9 +105,9 @@ def in_table(lines: Sequence[str]) -> list[str]:
 
 
 def _by_heads(row: list[str], artist: int, title: int) -> str:
-    others = (cell.strip() for n, cell in enumerate(row) if n not in (artist, title))
+    others = (cell for n, cell in enumerate(row) if n not in (artist, title))
     time = next((cell for cell in others if re.fullmatch(_CLOCK, cell)), "")
-    return time and f"{time}\t{named(row[artist].strip(), row[title].strip())}"
+    return time and f"{time}\t{named(row[artist], row[title])}"
 
 
 def in_list(lines: Sequence[str], length_s: float, started_at: float | None) -> list[Track]:
