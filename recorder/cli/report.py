@@ -6,7 +6,7 @@ import csv
 import sys
 from collections.abc import Sequence
 from dataclasses import asdict, fields
-from datetime import UTC, datetime
+from datetime import datetime
 from math import inf
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -16,7 +16,7 @@ from recorder.cli import options
 from recorder.cli.log import inert
 from recorder.cli.period import DayOption, SinceOption, UntilOption, period
 from recorder.errors import RecorderError
-from recorder.words import counted, printable
+from recorder.words import counted, printable, utc_time
 
 if TYPE_CHECKING:
     from recorder.library.report import Airing, Hour, PlayedSong, Report
@@ -137,12 +137,7 @@ def _name(song: PlayedSong | Airing) -> str:
 
 
 def _dated(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """Times are written as `fmrec log` writes them."""
-    return {key: _utc(value) if key.endswith("_at") else value for key, value in pairs}
-
-
-def _utc(at: float) -> str:
-    return datetime.fromtimestamp(at, UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+    return {key: utc_time(value) if key.endswith("_at") else value for key, value in pairs}
 
 
 def _print_csv(columns: Sequence[str], rows: list[dict[str, Any]]) -> None:

@@ -3,12 +3,12 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime
 from pathlib import Path, PurePosixPath
 from typing import Any, Literal, Self, get_args
 
 from recorder.edges.edge import Edge, EdgeKind, Side
 from recorder.library.mend import Mend
+from recorder.words import utc_time
 
 EntryStatus = Literal["kept", "repeat", "rejected"]
 NameAuthor = Literal["person", "tags"]  # in the review page, or with another program
@@ -182,9 +182,8 @@ class Entry:
     def as_json(self) -> dict[str, Any]:
         """What `fmrec log --json` prints."""
         values = {name: getattr(self, name) for name in PUBLIC_FIELDS}
-        started = datetime.fromtimestamp(self.started_at, UTC)
         return values | {
-            "started_at": started.isoformat(timespec="milliseconds").replace("+00:00", "Z"),
+            "started_at": utc_time(self.started_at),
             "duration_s": round(self.duration_s, 3),
             "mend": self._mends_as_json() or None,
             "path": self.path and str(self.path),
