@@ -19,6 +19,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
+def full_name(artist: str | None, title: str | None) -> str:
+    """As in "Artist - Title", or whichever of the two there is."""
+    return " - ".join(filter(None, (artist, title)))
+
+
 def printable(text: str) -> str:
     """One line that can't command a terminal, from text that came off the air or a file's name."""
     return re.sub("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]", " ", text)

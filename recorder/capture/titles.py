@@ -15,6 +15,7 @@ from recorder.capture.source import Block, Event, Gap, Notice, Source, Title
 from recorder.capture.text import decode_title, tidy_title
 from recorder.errors import RecorderError
 from recorder.programs import Program, start_program
+from recorder.words import full_name
 
 TAGGED_S = 600.0  # after RadioText Plus, the free text beside it is passed over for this long
 MAX_LINE = 65_536
@@ -44,8 +45,8 @@ class TitleReader:
         if tags.get("item.title"):
             if tags.get("item.artist"):  # a title alone is often a slogan
                 self._tagged_at = now
-            parts = (tags.get("item.artist"), tags["item.title"])
-            return tidy_title(" - ".join(part.strip() for part in parts if part))
+            artist = tags.get("item.artist") or ""
+            return tidy_title(full_name(artist.strip(), tags["item.title"].strip()))
         if "radiotext" in group and now - self._tagged_at > TAGGED_S:
             return tidy_title(group["radiotext"])
         return None

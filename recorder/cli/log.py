@@ -16,7 +16,7 @@ import typer
 from recorder.cli import options
 from recorder.cli.period import DayOption, SinceOption, UntilOption, period
 from recorder.errors import RecorderError
-from recorder.words import minutes, printable
+from recorder.words import full_name, minutes, printable
 
 if TYPE_CHECKING:
     from recorder.library.log import Entry
@@ -133,7 +133,7 @@ def _cells(entry: Entry, *, diagnostics: bool) -> list[str]:
 
 
 def _remarks(entry: Entry, *, diagnostics: bool) -> str:
-    name = " - ".join(filter(None, [entry.artist, entry.title]))
+    name = full_name(entry.artist, entry.title)
     disputed = diagnostics and (entry.wavelet_disagreement or 0) > DISPUTED
     notes = [
         entry.detail,

@@ -16,7 +16,7 @@ from recorder.cli import options
 from recorder.cli.log import inert
 from recorder.cli.period import DayOption, SinceOption, UntilOption, period
 from recorder.errors import RecorderError
-from recorder.words import counted, printable, utc_time
+from recorder.words import counted, full_name, printable, utc_time
 
 if TYPE_CHECKING:
     from recorder.library.report import Airing, Hour, PlayedSong, Report
@@ -133,7 +133,7 @@ def _shade(hour: Hour, kind: str) -> str:
 
 
 def _name(song: PlayedSong | Airing) -> str:
-    return " - ".join(filter(None, [song.artist, song.title])) or f"Unnamed song {song.song_id}"
+    return full_name(song.artist, song.title) or f"Unnamed song {song.song_id}"
 
 
 def _dated(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

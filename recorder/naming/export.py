@@ -10,6 +10,7 @@ from recorder.library import airings, log, tags
 from recorder.library.audiofile import part_of, read_blocks, write_audio
 from recorder.library.library import Library
 from recorder.naming import pattern, publishing
+from recorder.words import full_name
 
 
 def plan(
@@ -27,7 +28,7 @@ def plan(
     """
 
     def is_sought(copy: log.Entry) -> bool:
-        name = f"{copy.artist or ''} - {copy.title or ''}".casefold()
+        name = full_name(copy.artist, copy.title).casefold()
         return not search or any(text.casefold() in name for text in search)
 
     chosen = {

@@ -5,6 +5,7 @@ from datetime import datetime
 from recorder.capture.file.dates import without_time
 from recorder.library.log import Entry
 from recorder.library.names import safe_name
+from recorder.words import full_name
 
 UNKNOWN_ARTIST = "Unknown artist"
 
@@ -16,7 +17,7 @@ def values(entry: Entry) -> dict[str, str]:
     station = without_time(entry.station)  # `split` calls it after the recording
     unnamed = f"{safe_name(station, max_bytes=150)}_{date}_{time}" if station else f"{date}_{time}"
     return {
-        "name": " - ".join(filter(None, [entry.artist, entry.title])) or unnamed,
+        "name": full_name(entry.artist, entry.title) or unnamed,
         "artist": entry.artist or "",
         "title": entry.title or "",
         "station": entry.station,

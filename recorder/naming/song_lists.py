@@ -10,6 +10,7 @@ from recorder.capture.text import read_lines
 from recorder.errors import RecorderError
 from recorder.library.lists import ARTIST, check_pattern
 from recorder.naming import tables
+from recorder.words import full_name
 
 # As players and streaming services head their columns.
 _ARTIST = re.compile(r"(?:track )?(?:artists?|interpret|performer)(?: ?names?)?(?: ?\(s\))?")
@@ -84,7 +85,7 @@ def _song(artist: str, title: str) -> str:
     first, *guests = _literal(artist).split(";")
     if not title:
         return first and f"{ARTIST} {first}"
-    return " - ".join(filter(None, [first + "*" * bool(guests), _literal(title)]))
+    return full_name(first + "*" * bool(guests), _literal(title))
 
 
 def _literal(name: str) -> str:

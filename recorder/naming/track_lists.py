@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from recorder.errors import RecorderError
 from recorder.naming import tables
+from recorder.words import full_name
 
 CUE_FRAMES = 75  # in a second, as on a CD
 DAY_S = 86_400
@@ -42,7 +43,7 @@ class _Span(NamedTuple):
 
 
 def named(artist: str, title: str) -> str:
-    return f"{artist} - {title}" if artist and title else title
+    return title and full_name(artist, title)
 
 
 @dataclass

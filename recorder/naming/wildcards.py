@@ -12,6 +12,7 @@ from functools import lru_cache
 
 from recorder.library.entry import Name
 from recorder.library.lists import ARTIST
+from recorder.words import full_name
 
 _ACCENTS_AND_APOSTROPHES = re.compile("[\u0300-\u036f'`\u2018\u2019\u02bc]")
 # Letters that Unicode doesn't take apart.
@@ -25,7 +26,7 @@ _WHOLE = "\t"  # on both sides of an artist's name
 def spelt(name: Name) -> str:
     """A name as patterns are matched against it: one spelling a line. Empty if there is none."""
     artist, title = name
-    text = " - ".join(filter(None, name))
+    text = full_name(artist, title)
     # A question mark in a pattern may be just that, or may have been left out of the name.
     lines = [f"{each} " for kept in ("", "?") for each in _spellings(text, kept) if each]
     for credit in (artist, _GUEST.split(artist)[0]) if artist and title else ():

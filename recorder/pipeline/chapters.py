@@ -10,7 +10,7 @@ from recorder.library.episodes import Booking, Chapter, Episode, Loss
 from recorder.library.library import Library
 from recorder.library.report import KINDS
 from recorder.tape.export import Run
-from recorder.words import minutes, printable
+from recorder.words import full_name, minutes, printable
 
 SHORTEST_S = 3.0  # less between two songs is no chapter
 NOTICEABLE_S = 0.5  # of missing air; the clock alone drifts by less
@@ -38,7 +38,7 @@ def chapters(library: Library, runs: Sequence[Run]) -> list[Chapter]:
 
 
 def song_title(song: log.Entry) -> str:
-    name = " - ".join(filter(None, song.name.words))
+    name = full_name(*song.name.words)
     return printable(name) or f"Song at {datetime.fromtimestamp(song.started_at):%H:%M}"
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from recorder.edges.edge import SIDES
 from recorder.library import airings, doubts, log, places, takes
 from recorder.library.library import Library
+from recorder.words import full_name
 
 
 @dataclass(frozen=True)
@@ -65,5 +66,5 @@ def logged_cut(library: Library, entry_id: int) -> Cut | None:
         song.path,
         copy.path if copy else None,
         song.id,
-        song.title and " - ".join(filter(None, (song.artist, song.title))),
+        song.title and full_name(song.artist, song.title),
     )

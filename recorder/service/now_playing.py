@@ -5,6 +5,7 @@ from collections import deque
 from recorder.capture.source import Block, Gap, Title
 from recorder.naming import capitals, reading
 from recorder.pipeline.schedule import Happening, OffHours
+from recorder.words import full_name
 
 TEXTS = 20  # that show how the station writes, and what is only a slogan
 HOLD_S = 90.0  # a song's name outlasts the slogans that take turns with it
@@ -40,6 +41,6 @@ class NowPlaying:
         if not title:
             self._replaced_s = self._replaced_s or 0.0
             return
-        name = f"{artist} - {title}" if artist else title
+        name = full_name(artist, title)
         self._played &= name == self._name
         self._name, self._replaced_s = name, None

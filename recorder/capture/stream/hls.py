@@ -17,6 +17,7 @@ from recorder.capture.stream import changeover, fragments, id3, manifest, timest
 from recorder.capture.stream.manifest import Media, Resource, Segment
 from recorder.capture.stream.segments import Fetcher
 from recorder.capture.text import decode_title, tidy_title
+from recorder.words import full_name
 
 BACKLOG_S = 60.0  # how far behind the newest segment recording begins, at most
 LEAST_TARGETS = 3  # but this many target durations in any case (RFC 8216, 6.3.3)
@@ -287,7 +288,5 @@ def listed_title(text: str, charset: str | None) -> str | None:
     """The title in an EXTINF tag: plain text, or fields such as `title="…",artist="…"`."""
     text = decode_title(text.encode(errors="surrogateescape"), charset).strip()
     if fields := {name: re.sub(r"\\(.)", r"\1", each) for name, each in _FIELD.findall(text)}:
-        text = " - ".join(
-            filter(None, (fields.get(key, "").strip() for key in ("artist", "title")))
-        )
+        text = full_name(fields.get("artist", "").strip(), fields.get("title", "").strip())
     return None if text == "no desc" else tidy_title(text)  # what some encoders always write

@@ -3,11 +3,13 @@
 import io
 import re
 from collections.abc import Iterator
+from typing import Any
 
 from mutagen import MutagenError
 from mutagen.id3 import ID3, Encoding
 
 from recorder.capture.text import decode_title, tidy_title
+from recorder.words import full_name
 
 MAX_TAG_BYTES = 1_000_000  # with a picture; a larger tag is passed over
 MAX_TAGS = 100  # in a segment
@@ -79,10 +81,13 @@ def _title(tag: bytes, charset: str | None) -> str | None:
         return None
     if "TIT2" not in frames:
         return None
-    parts = []
-    for frame in (frames[name] for name in ("TPE1", "TIT2") if name in frames):
-        text = ", ".join(frame.text)
-        # What is declared to be Latin-1 is as often UTF-8, or the station's own code page.
-        latin = frame.encoding == Encoding.LATIN1
-        parts.append(decode_title(text.encode("latin-1"), charset) if latin else text)
-    return tidy_title(" - ".join(filter(None, map(str.strip, parts))))
+    artist = _text(frames["TPE1"], charset) if "TPE1" in frames else None
+    return tidy_title(full_name(artist, _text(frames["TIT2"], charset)))
+
+
+def _text(frame: Any, charset: str | None) -> str:
+    text = ", ".join(frame.text)
+    # What is declared to be Latin-1 is as often UTF-8, or the station's own code page.
+    if frame.encoding == Encoding.LATIN1:
+        text = decode_title(text.encode("latin-1"), charset)
+    return text.strip()
