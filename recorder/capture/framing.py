@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from enum import Enum, auto
 from functools import lru_cache
 
-from recorder.capture import ogg
+from recorder.capture import mpeg_ts, ogg
 from recorder.capture.ogg import READ_BYTES, Readable
 from recorder.coded import frames
 from recorder.coded.files import id3_bytes
@@ -18,7 +18,7 @@ from recorder.coded.files import id3_bytes
 HEAD_BYTES = 32  # enough to tell a frame or a tag, and its size
 PROOF_FRAMES = 3  # in a row; other bytes never look like so many
 SOUGHT_BYTES = 16_384  # in which the first frame begins, if there are frames at all
-TS_BYTES, TS_SYNC, PROOF_PACKETS = 188, 0x47, 5
+PROOF_PACKETS = 5
 ID3_1_BYTES = 128
 
 _CONTAINER = re.compile(
@@ -96,7 +96,7 @@ def _pieces(ahead: _Ahead) -> Iterator[bytes | _Mark]:
     while (head := ahead.peek(HEAD_BYTES)).startswith(b"ID3") and _TAG.match(head):
         ahead.skip(_tag_bytes(head))
     if not _CONTAINER.match(head):
-        if any(_is_transport_stream(ahead, at) for at in range(TS_BYTES)):
+        if any(_is_transport_stream(ahead, at) for at in range(mpeg_ts.PACKET_BYTES)):
             return _transport_stream(ahead)
         if any(_begins_frames(ahead, at) for at in range(SOUGHT_BYTES)):
             return _frames(ahead)
@@ -182,18 +182,18 @@ def _tag_bytes(head: bytes) -> int:
 
 
 def _is_transport_stream(ahead: _Ahead, at: int) -> bool:
-    places = range(at, at + PROOF_PACKETS * TS_BYTES, TS_BYTES)
-    return all(ahead.peek(1, place) == bytes([TS_SYNC]) for place in places)
+    places = range(at, at + PROOF_PACKETS * mpeg_ts.PACKET_BYTES, mpeg_ts.PACKET_BYTES)
+    return all(ahead.peek(1, place) == bytes([mpeg_ts.SYNC]) for place in places)
 
 
 def _transport_stream(ahead: _Ahead) -> Iterator[bytes | _Mark]:
     """All of it, with a new link wherever a track that a programme had is gone."""
     programmes, programmes_packet = b"", b""
     tracks: dict[bytes, set[bytes]] = {}  # by the id of their table
-    while packet := ahead.peek(TS_BYTES):
-        if packet[0] != TS_SYNC:
-            next_at = packet.find(TS_SYNC)
-            yield ahead.take(next_at if next_at > 0 else TS_BYTES)
+    while packet := ahead.peek(mpeg_ts.PACKET_BYTES):
+        if packet[0] != mpeg_ts.SYNC:
+            next_at = packet.find(mpeg_ts.SYNC)
+            yield ahead.take(next_at if next_at > 0 else mpeg_ts.PACKET_BYTES)
             continue
         table, body = _table(packet)
         if table == 0 and packet[1:3] == b"\x40\0":
@@ -207,14 +207,14 @@ def _transport_stream(ahead: _Ahead) -> Iterator[bytes | _Mark]:
                 yield _Mark.NEW_LINK
                 yield programmes_packet
             tracks[table_id] = now
-        yield ahead.take(TS_BYTES)
+        yield ahead.take(mpeg_ts.PACKET_BYTES)
 
 
 def _table(packet: bytes) -> tuple[int | None, bytes]:
     """The kind and the contents of a table that lies whole and undamaged in this packet."""
-    if len(packet) < TS_BYTES or not packet[1] & 0x40:
+    if len(packet) < mpeg_ts.PACKET_BYTES or not mpeg_ts.begins_unit(packet):
         return None, b""
-    payload = packet[5 + packet[4] :] if packet[3] & 0x20 else packet[4:]
+    payload = mpeg_ts.payload(packet)
     section = payload[1 + payload[0] :] if payload else b""
     section = section[: 3 + (int.from_bytes(section[1:3]) & 0x0FFF)]
     if len(section) < 12 or section[1] & 0xC0 != 0x80 or _checksum(section):

@@ -8,13 +8,12 @@ from typing import Any
 from mutagen import MutagenError
 from mutagen.id3 import ID3, Encoding
 
+from recorder.capture import mpeg_ts
 from recorder.capture.text import decode_title, tidy_title
 from recorder.words import full_name
 
 MAX_TAG_BYTES = 1_000_000  # with a picture; a larger tag is passed over
 MAX_TAGS = 100  # in a segment
-PACKET = 188  # bytes, in MPEG-TS
-SYNC = 0x47  # the first of them
 
 _HEADER = re.compile(rb"ID3[\x02-\x04]\x00.[\x00-\x7f]{4}", re.DOTALL)
 _PRIVATE_DATA = b"\0\0\1\xbd"  # how the kind of stream that carries tags begins
@@ -29,7 +28,7 @@ def part_titles(segment: bytes, charset: str | None) -> tuple[bytes, list[tuple[
         tags.append((0, segment[start : start + size]))
         start += size
     if not start and segment:
-        tags += _in_packets(segment) if segment[0] == SYNC else _in_boxes(segment)
+        tags += _in_packets(segment) if segment[0] == mpeg_ts.SYNC else _in_boxes(segment)
     titles = [(at, _title(tag, charset)) for at, tag in tags[:MAX_TAGS]]
     return segment[start:], [(at, title) for at, title in titles if title is not None]
 
@@ -45,13 +44,9 @@ def _in_packets(segment: bytes) -> Iterator[tuple[int, bytes]]:
     """MPEG-TS: a tag is spread over the packets of a stream of its own."""
     tags: list[tuple[int, bytearray]] = []
     growing: dict[int, bytearray] = {}
-    for at in range(0, len(segment) - PACKET + 1, PACKET):
-        stream = (segment[at + 1] & 0x1F) << 8 | segment[at + 2]
-        begins = segment[at + 1] & 0x40
-        if not begins and stream not in growing:
-            continue
-        padding = 1 + segment[at + 4] if segment[at + 3] & 0x20 else 0
-        payload = segment[at + 4 + padding : at + PACKET]
+    for at, packet in mpeg_ts.packets(segment):
+        stream, begins = mpeg_ts.stream_id(packet), mpeg_ts.begins_unit(packet)
+        payload = mpeg_ts.payload(packet)
         if begins and payload.startswith(_PRIVATE_DATA) and len(payload) > 8:
             payload = payload[9 + payload[8] :]
             if found := _HEADER.search(payload[:15]):  # some put five bytes of their own first

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from recorder.capture.stream.id3 import PACKET, SYNC
+from recorder.capture import mpeg_ts
 
 TICKS = 90_000  # a second, in MPEG
 WRAP_S = 2**33 / TICKS  # its clock then begins again
@@ -16,17 +16,15 @@ def start_s(header: bytes, segment: bytes) -> float | None:
     if segment.startswith(b"ID3"):  # RFC 8216, 3.4
         found = _PACKED.search(segment)
         return int.from_bytes(found[1]) / TICKS if found else None
-    if segment and segment[0] == SYNC:
+    if segment and segment[0] == mpeg_ts.SYNC:
         return _in_packets(segment)
     return _in_boxes(header, segment)
 
 
 def _in_packets(segment: bytes) -> float | None:
-    for at in range(0, len(segment) - PACKET + 1, PACKET):
-        begins = segment[at + 1] & 0x40
-        padding = 1 + segment[at + 4] if segment[at + 3] & 0x20 else 0
-        found = _SOUND_WITH_TIME.match(segment, at + 4 + padding, at + PACKET)
-        if begins and found:
+    for _, packet in mpeg_ts.packets(segment):
+        found = _SOUND_WITH_TIME.match(mpeg_ts.payload(packet))
+        if found and mpeg_ts.begins_unit(packet):
             bits = int.from_bytes(found[1])  # 3, 15 and 15 of them, each followed by a marker
             high, middle, low = bits >> 33 & 7, bits >> 17 & 0x7FFF, bits >> 1 & 0x7FFF
             return (high << 30 | middle << 15 | low) / TICKS
