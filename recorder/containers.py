@@ -1,6 +1,7 @@
-"""Opens files and streams for reading with PyAV, alike in all of its versions."""
+"""Opens files and streams with PyAV, alike in all of its versions."""
 
 import warnings
+from pathlib import Path
 from typing import Any
 
 import av
@@ -10,6 +11,7 @@ import av
 _LENIENT: dict[str, Any] = (
     {"metadata_errors": "surrogateescape"} if int(av.__version__.split(".")[0]) < 19 else {}
 )
+_MUXERS = {"m4a": "ipod"}  # the others are named as their extensions
 # An option for one format is passed to all, since the format is known only once it is open.
 warnings.filterwarnings("ignore", "The demuxer did not use these options", UserWarning)
 
@@ -19,6 +21,11 @@ def open_container(
 ) -> Any:
     """`file` is "file:" and a path, or has `read`. Read the result's tags through `raw_tags`."""
     return av.open(file, "r", format=format, container_options=options, **_LENIENT)
+
+
+def create_container(path: Path, format: str, options: dict[str, str] | None = None) -> Any:
+    """To write. `format` is the usual extension, which `path` need not have yet."""
+    return av.open(f"file:{path}", "w", _MUXERS.get(format, format), container_options=options)
 
 
 def raw_tags(container: Any) -> dict[str, bytes]:

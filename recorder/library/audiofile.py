@@ -20,7 +20,7 @@ from recorder import heartbeat
 from recorder.coded import files
 from recorder.coded.cuts import EXTENSIONS, Cut
 from recorder.coded.decoding import LAYOUTS
-from recorder.containers import open_container
+from recorder.containers import create_container, open_container
 from recorder.dsp.units import Pcm
 from recorder.library.patient_file import PatientFile
 
@@ -36,7 +36,7 @@ CODED = {*LOSSY, *EXTENSIONS.values()}
 ORIGINAL = "original"  # no extension, but the wish for the packets as they were sent
 BLOCK = 65_536  # samples; enough to make the cost of a call negligible
 _ROOM_FOR_TAGS = {"metadata_header_padding": "8192"}  # as FLAC has anyway
-_ENCODERS, _MUXERS = CODECS | {"m4a": "aac"}, {"m4a": "ipod"}
+_ENCODERS = CODECS | {"m4a": "aac"}
 
 Sound = Iterable[Pcm] | Cut  # samples to encode, or packets to copy
 
@@ -48,12 +48,7 @@ class AudioWriter:
         self, path: Path, format: str, rate: int, channels: int, like: Cut | None = None
     ) -> None:
         self._rate, self._layout, self.samples = rate, LAYOUTS[channels - 1], 0
-        self._container = av.open(
-            f"file:{path}",
-            "w",
-            format=_MUXERS.get(format, format),
-            container_options=_ROOM_FOR_TAGS,
-        )
+        self._container = create_container(path, format, _ROOM_FOR_TAGS)
         coding = _hiding(like) if like else _coding(format, rate, channels)
         self._stream: Any = self._container.add_stream(_ENCODERS[format], **coding)
         self._stream.codec_context.thread_count = 1

@@ -10,7 +10,7 @@ import av
 from mutagen import id3
 
 from recorder import heartbeat
-from recorder.containers import open_container
+from recorder.containers import create_container, open_container
 from recorder.library import tags
 from recorder.library.audiofile import part_of
 from recorder.library.episodes import Chapter, Episode
@@ -85,7 +85,7 @@ def _add_by_copying(path: Path, chapters: Sequence[Chapter]) -> None:
     try:
         with (
             open_container(f"file:{path}") as source,
-            av.open(f"file:{part}", "w", format="ipod", container_options=options) as target,
+            create_container(part, "m4a", options) as target,
         ):
             copy = target.add_stream_from_template(source.streams.audio[0])
             target.set_chapters(listed)

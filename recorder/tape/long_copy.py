@@ -12,6 +12,7 @@ import av
 from recorder import heartbeat
 from recorder.coded.cuts import Cut
 from recorder.coded.packets import Packet
+from recorder.containers import create_container
 from recorder.library.audiofile import opened, sync, write_cut
 from recorder.library.library import Library
 from recorder.tape.export import Run
@@ -19,7 +20,6 @@ from recorder.tape.originals import as_sent
 
 PIECE_S = 60
 SCRAP_S = 0.5  # a run this short may hold no whole packet
-MUXERS = {"m4a": "ipod"}  # the others are named as their extensions
 
 
 def write(library: Library, runs: Sequence[Run], stem: Path) -> Path | None:
@@ -32,7 +32,7 @@ def write(library: Library, runs: Sequence[Run], stem: Path) -> Path | None:
         write_cut(path, first)  # from which FFmpeg learns the coding
         with opened(path) as sample:
             path.unlink()
-            with av.open(f"file:{path}", "w", MUXERS.get(first.format, first.format)) as target:
+            with create_container(path, first.format) as target:
                 track = target.add_stream_from_template(sample.streams.audio[0])
                 whole = _copy(chain([first], pieces), first, target, track)
     except av.FFmpegError as error:
