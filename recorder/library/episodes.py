@@ -9,7 +9,6 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
-from itertools import chain, count
 from pathlib import Path
 from typing import TypeVar
 
@@ -18,7 +17,7 @@ from pydantic import BaseModel, ValidationError
 from recorder.library import presence
 from recorder.library.audiofile import part_of, sync
 from recorder.library.locks import Lock, sole_lock, try_lock
-from recorder.library.names import safe_name
+from recorder.library.names import numbered, safe_name
 from recorder.library.songs import folded
 
 logger = logging.getLogger(__name__)
@@ -223,5 +222,5 @@ def _free_name(root: Path, booking: Booking, suffix: str) -> str:
     folder = f"{SHOWS}/{safe_name(booking.station)}/{show}"
     stem = f"{folder}/{show} {datetime.fromtimestamp(booking.start):%Y-%m-%d %H-%M}"
     noted = {folded(each.file or "") for each in every(root)}  # even if it has been moved away
-    names = chain([f"{stem}{suffix}"], (f"{stem}_{number}{suffix}" for number in count(2)))
+    names = map(str, numbered(Path(f"{stem}{suffix}")))
     return next(name for name in names if folded(name) not in noted and not (root / name).exists())

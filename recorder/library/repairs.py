@@ -2,10 +2,10 @@
 
 import time
 from contextlib import suppress
-from itertools import count
 from pathlib import Path
 
 from recorder.library import presence
+from recorder.library.names import numbered
 
 FOLDER = "repairs"
 _UNFINISHED = "unfinished"  # while it is there, the log may not know every file
@@ -31,7 +31,7 @@ def end(root: Path) -> None:
 def new_folder(root: Path) -> Path:
     """For a log that is set aside."""
     now = time.strftime("%Y-%m-%d_%H-%M-%S")
-    folders = (root / FOLDER / (f"{now}_{n}" if n > 1 else now) for n in count(1))
+    folders = numbered(root / FOLDER / now)
     folder = next(folder for folder in folders if not folder.exists())
     folder.mkdir()
     return folder

@@ -1,6 +1,5 @@
 """Song files: their names and their fades."""
 
-import itertools
 import os
 import re
 import unicodedata
@@ -17,7 +16,7 @@ from recorder.library import facts
 from recorder.library.audiofile import Sound, write_audio, write_cut
 from recorder.library.library import Library
 from recorder.library.log import Entry
-from recorder.library.names import safe_name
+from recorder.library.names import numbered, safe_name
 from recorder.library.presence import SONGS as SONGS
 from recorder.library.takes import Take
 
@@ -60,8 +59,7 @@ def free_name(
         sql = "SELECT 1 FROM entries WHERE file > '' AND file = ? COLLATE NOCASE AND file IS NOT ?"
         return not (folded(file) in used or library.db.execute(sql, (file, owned)).fetchone())
 
-    numbered = (f"{folder}/{path.stem}_{n}{path.suffix}" for n in itertools.count(2))
-    return next(filter(is_free, itertools.chain([f"{folder}/{path.name}"], numbered)))
+    return next(filter(is_free, (f"{folder}/{each.name}" for each in numbered(path))))
 
 
 def folded(name: str) -> str:

@@ -9,12 +9,12 @@ import os
 import shutil
 import time
 from contextlib import suppress
-from itertools import chain, count
 from pathlib import Path
 
 from recorder.library import airings, locks, mirror, moves, repairs
 from recorder.library.audiofile import sync
 from recorder.library.library import Library
+from recorder.library.names import numbered
 from recorder.library.presence import PLAYLISTS, SONGS, LibraryError
 
 logger = logging.getLogger(__name__)
@@ -110,6 +110,5 @@ def _place_for(file: Path, wanted: Path, since: float) -> Path:
     """Numbered if another song has that name. The repair that follows finds it there."""
     if wanted.suffix == ".m3u":  # it can be made again
         return wanted
-    numbered = (wanted.with_stem(f"{wanted.stem}_{n}") for n in count(2))
-    places = chain([wanted], numbered)
+    places = numbered(wanted)
     return next(p for p in places if not os.path.lexists(p) or mirror.is_copy(file, p, since))
