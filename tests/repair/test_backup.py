@@ -6,8 +6,10 @@ import pytest
 
 from recorder.editing import edits, undo
 from recorder.errors import RecorderError
-from recorder.library import history, mirror, songs_folder
+from recorder.library import episodes, history, mirror, songs_folder
 from recorder.library.library import Library
+from tests.library.edited import stock
+from tests.pipeline.shows import cut
 from tests.recording import Studio
 from tests.repair import mishaps
 from tests.repair.mishaps import check, files_of, told, unmounted
@@ -32,6 +34,14 @@ def test_the_copy_is_a_library_and_has_the_tape_only_if_asked(stocked, copy, nas
     assert files_of(copy.root) == files_of(stocked.root)
     with Library(copy.root) as library:
         assert undo.undo(library, history.last_edit(library, 2, "recut").id).id
+
+
+def test_the_copy_has_the_saved_shows(library, copy, studio):
+    stock(library)
+    episode = cut(library)
+    studio.invoke("backup", copy.root, "--library", library.root)
+    assert episodes.every(copy.root) == [episode]
+    assert (copy.root / episode.file).read_bytes() == (library.root / episode.file).read_bytes()
 
 
 def test_only_what_changed_is_copied_and_what_went_is_kept_a_while(stocked, copy):
