@@ -14,7 +14,7 @@ from itertools import islice
 from recorder import heartbeat
 from recorder.curation import admission, curator
 from recorder.errors import RecorderError
-from recorder.library import log, todo
+from recorder.library import locks, log, todo
 from recorder.library.changes import retried
 from recorder.library.library import Library, is_damage
 from recorder.library.presence import LibraryError
@@ -47,7 +47,7 @@ def wanted(settings: Settings) -> bool:
 def run(library: Library, settings: Settings) -> None:
     """Never fails: what could not be done waits for the next song."""
     try:
-        with todo.turn(library, LOCK, PATIENCE_S) as mine:
+        with locks.turn(library.root, LOCK, PATIENCE_S) as mine:
             if not mine:
                 return
             saved = todo.ready(library, "announce")  # later ones would miss their look-up

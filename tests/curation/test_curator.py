@@ -11,7 +11,7 @@ import soundfile
 from recorder.curation import curator, revising
 from recorder.errors import RecorderError
 from recorder.idents import sounds
-from recorder.library import history, moves, todo
+from recorder.library import history, locks, moves, todo
 from recorder.library.changes import changing
 from recorder.library.library import Library
 from recorder.naming import playlists
@@ -110,7 +110,7 @@ def test_a_stage_that_always_fails_is_given_up(library, monkeypatch, caplog):
 
 def test_another_process_that_keeps_its_turn_holds_nothing_up(radio, monkeypatch):
     monkeypatch.setattr(curator, "PATIENCE_S", 0.1)
-    with todo.turn(radio.library, curator.LOCK, 0):
+    with locks.turn(radio.library.root, curator.LOCK, 0):
         assert radio.play(song(1, 20)).path
     assert radio.play(song(1, 20)).status == "repeat"
 
