@@ -20,6 +20,7 @@ THIN_HOP_S = HOP_S * THINNING
 
 _SIZE, _HOP, _LOWEST = 768, round(HOP_S * RATE), 3
 _TAPER = np.hanning(_SIZE).astype(np.float32)
+_AT_ONCE = 500  # windows, or a minute's spectra would take 40 MB
 _ACROSS, _ALONG = 17, 21  # the bins and the windows whose mean is taken out
 _VALLEY = 0.7  # of the level nearby: what lies in a valley is another sound's, and is ignored
 _BYTE_SCALE = 300  # of a stored pattern; with the constants above, part of the library's format
@@ -53,13 +54,20 @@ def pattern(samples: Floats) -> Floats:
     rows = windows(np.pad(samples, (_SIZE - _HOP) // 2), _SIZE, _HOP)
     if not len(rows):
         return np.empty((0, BINS), np.float32)
+    batches = np.array_split(rows, len(rows) // _AT_ONCE + 1)
+    level = np.concatenate([_whitened(batch) for batch in batches])
+    sums = np.pad(level, ((_ALONG // 2 + 1, _ALONG // 2), (0, 0)), "edge").cumsum(axis=0)
+    level -= (sums[_ALONG:] - sums[:-_ALONG]) / _ALONG
+    level /= np.sqrt(np.vecdot(level, level) + 0.1)[:, None]
+    return level
+
+
+def _whitened(rows: Floats) -> Floats:
+    """Each window's log spectrum, less its own broad shape."""
     magnitude = np.abs(rfft(rows * _TAPER)[:, _LOWEST : _LOWEST + BINS])
     across = _means(BINS, _ACROSS)
     level = np.log(magnitude + _VALLEY * magnitude @ across + 1e-7)
-    level -= level @ across
-    sums = np.pad(level, ((_ALONG // 2 + 1, _ALONG // 2), (0, 0)), "edge").cumsum(axis=0)
-    level -= (sums[_ALONG:] - sums[:-_ALONG]) / _ALONG
-    return level / np.sqrt(np.vecdot(level, level) + 0.1)[:, None]
+    return level - level @ across
 
 
 def thinned(whole: Floats) -> Floats:
