@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import TypedDict, Unpack
 
+from recorder.edges.edge import Edge
 from recorder.editing import recut, restoring
 from recorder.editing.recut import Cutting, Piece, by_hand
 from recorder.errors import RecorderError
@@ -10,7 +11,9 @@ from recorder.library import log, places
 from recorder.library.changes import Change, changing, retried
 from recorder.library.library import Library
 from recorder.library.log import Entry
+from recorder.library.takes import Take
 from recorder.naming import names
+from recorder.tape.sound import available
 
 
 class NewName(TypedDict, total=False):
@@ -40,14 +43,31 @@ def rescue(
             raise RecorderError("That is a song already.")
         start = entry.start_sample if start is None else start
         end = entry.end_sample if end is None else end
-        length_s = (end - start) / log.take_of(library, entry).rate
+        take = log.take_of(library, entry)
+        length_s = (end - start) / take.rate
         rescued = replace(entry, duration_s=length_s, hand_cut=True, mends={})
         others = restoring.displaced_by(library, rescued)
-        piece = Piece(entry, by_hand(start), by_hand(end))
+        piece = Piece(
+            entry,
+            _cut_off(start) if start == 0 else by_hand(start),
+            _cut_off(end) if _ends_at(library, take, end) else by_hand(end),
+        )
         Cutting(change, [entry], format=format).cut([piece], tags_from=others)
         for other in others:
             change.put(other, other.without_file("repeat"))
+    if entry.song is None and entry.reason != "talk":  # during talk, the text is a neighbour's
+        retried(names.read_titles)(library, log.require(library, entry_id))
     return change
+
+
+def _cut_off(sample: int) -> Edge:
+    return places.plain_edge(sample, "cut", 0)
+
+
+def _ends_at(library: Library, take: Take, sample: int) -> bool:
+    """Whether the recording stopped there."""
+    logged = places.overlapping(library, take, sample, sample + 1)
+    return not logged and not available(library, take, sample, sample + 1)
 
 
 @retried
