@@ -193,8 +193,10 @@ def _main(root: str, *folders: str) -> None:
         if os.getppid() != parent:
             raise heartbeat.Cancelled
 
-    with suppress(OSError):  # a service's sandbox may forbid it
+    try:
         os.nice(19)
+    except OSError as error:  # as in the sandbox of a unit that an earlier version installed
+        print(f"The collection is indexed at normal priority: {explain(error)}.", file=sys.stderr)
     with suppress(heartbeat.Cancelled), heartbeat.listening(end_with_parent):
         problem = update(Path(root), list(map(Path, folders)))
         if problem not in (None, BUSY):

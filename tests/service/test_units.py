@@ -52,6 +52,11 @@ def test_the_shipped_units_are_valid_and_the_system_ones_hardened():
     assert_hardened(SYSTEMD)
 
 
+@pytest.mark.parametrize("name", [units.UP, units.RECORDER])
+def test_a_recorders_sandbox_lets_the_indexer_lower_its_priority(name):
+    assert "setpriority is allowed" in analyze("security", "--offline=true", SYSTEMD / name).stdout
+
+
 def test_the_command_installs_user_units_and_prints_what_to_do_next(home):
     config = home / ".config/fm-recorder/config.yaml"
     config.parent.mkdir(parents=True)
