@@ -117,10 +117,16 @@ def _print(outcome: Outcome, sheets: list[Path]) -> None:
         span = f"{minutes(cut.start_s):>8} to {minutes(cut.end_s):<8}"
         mark = " partial" if cut.partial else " doubtful" if cut.doubtful else ""
         length = minutes(cut.end_s - cut.start_s) + mark
-        where = f"a repeat of {cut.better_path}" if cut.better_path else str(cut.path or "")
-        print(f"{span} {length:<14} {printable(where)}".rstrip())
+        print(f"{span} {length:<14} {printable(_fate(cut))}".rstrip())
     for path in sheets:
         print(f"Wrote {printable(str(path))}")
+
+
+def _fate(cut: Cut) -> str:
+    if cut.turned_away:
+        said = f"{cut.name or 'It'} was not saved: {cut.turned_away}."
+        return f"{said} {cut.detail}" if cut.detail else said
+    return f"a repeat of {cut.better_path}" if cut.better_path else str(cut.path or "")
 
 
 def _as_json(file: Path, cut: Cut) -> dict[str, Any]:
@@ -132,4 +138,5 @@ def _as_json(file: Path, cut: Cut) -> dict[str, Any]:
         "confidence": cut.confidence and round(cut.confidence, 3),  # as in the log
         "doubtful": cut.doubtful,
         "path": cut.path and str(cut.path),
+        "turned_away": cut.turned_away,
     }

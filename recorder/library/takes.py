@@ -104,10 +104,15 @@ def of_station(library: Library, station: str) -> list[Take]:
     return [Take(*row) for row in library.db.execute(sql, (station,))]
 
 
+def of_file(library: Library, origin: str | None, station: str) -> list[Take]:
+    """Each reading of a recording by a station, oldest first."""
+    sql = f"SELECT {_COLUMNS} FROM takes WHERE origin = ? AND station = ? ORDER BY id"
+    return [Take(*row) for row in library.db.execute(sql, (origin, station))]
+
+
 def of_same_file(library: Library, take: Take) -> list[Take]:
     """The earlier takes that the same station read from the same recording."""
-    sql = f"SELECT {_COLUMNS} FROM takes WHERE origin = ? AND station = ? AND id != ? ORDER BY id"
-    return [Take(*row) for row in library.db.execute(sql, (take.origin, take.station, take.id))]
+    return [each for each in of_file(library, take.origin, take.station) if each.id != take.id]
 
 
 def unfinished(library: Library) -> dict[Take, int]:

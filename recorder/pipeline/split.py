@@ -10,11 +10,11 @@ from recorder.capture.source import Block, Gap, Notice, Title
 from recorder.classify.model import Model
 from recorder.curation import curator
 from recorder.errors import RecorderError
-from recorder.library import log
+from recorder.library import log, takes
 from recorder.library.library import Library
 from recorder.naming import names
 from recorder.naming.recordings import Listed
-from recorder.pipeline.cuts import Cut, Outcome, is_doubtful, logged_cuts
+from recorder.pipeline.cuts import Cut, Outcome, is_doubtful, logged_cuts, with_turned_away
 from recorder.pipeline.listener import Decision, Listener
 from recorder.pipeline.record import record
 from recorder.pipeline.recovery import file_origin, recover
@@ -82,7 +82,8 @@ class _Splitter:
     def record(self, settings: Settings, model: Model) -> None:
         first = self._outcomes[0].file
         name = "".join(filter(str.isprintable, first.stem))[:MAX_NAME].strip()
-        settings = settings.model_copy(update={"station": settings.station or name or "_"})
+        station = settings.station or name or "_"
+        settings = settings.model_copy(update={"station": station})
         origin = file_origin(first)  # so that a series is known again when it has grown
         try:
             with Session(settings, model, self, Stop()) as session:
@@ -90,8 +91,8 @@ class _Splitter:
                 session.catch_up(0)
                 record(self._source, session, lambda event, _: self._show(event), origin=origin)
         finally:
-            if self._saved:
-                self._read_cuts(settings)
+            if self._rate:
+                self._read_cuts(settings, origin, station)
 
     def outcomes(self) -> list[Outcome]:
         starts_s = self._starts_s
@@ -120,13 +121,14 @@ class _Splitter:
         if self._rate:  # not one recovered from another file's tape
             self._saved.append(song)
 
-    def _read_cuts(self, settings: Settings) -> None:
+    def _read_cuts(self, settings: Settings, origin: str | None, station: str) -> None:
         """Only at the end, since a later airing may rename or replace an earlier one's file."""
         with Library(settings.library, create=False) as library:
             # Songs that an earlier split logged are not saved again, but their list may be new.
             if self._titles and names.retitle(library, self._saved, self._titles):
                 curator.settle(library, settings)
-            self._cuts += (cut for song in self._saved for cut in logged_cuts(library, song))
+            cuts = [cut for song in self._saved for cut in logged_cuts(library, song)]
+            self._cuts = with_turned_away(library, cuts, takes.of_file(library, origin, station))
 
     def _show(self, event: Happening) -> None:
         if isinstance(event, Block):

@@ -206,6 +206,17 @@ def test_splitting_again_adds_nothing_but_the_names_of_a_list_that_came_later(st
     assert (tags.artist, tags.title, tags.track) == ("Ann", "Peruvian Radio", 1)
 
 
+def test_a_song_that_is_turned_away_is_listed_once_with_the_reason(studio, show):
+    studio.configure(wish=["bob"], wished_only=True)
+    [unnamed] = split(studio, show)
+    assert (unnamed["turned_away"], unnamed["path"]) == ("not wished", None)
+    studio.configure(ignore=["ann"])
+    show.with_suffix(".txt").write_text("0:00 Ann - One\n2:30 Bob - Two\n")
+    heading, line = studio.invoke("split", show).stdout.splitlines()
+    assert heading.endswith("1 song")
+    assert line.endswith("Ann - One was not saved: ignored. It matches \u201cann\u201d.")
+
+
 def test_a_song_across_two_files_is_labelled_in_both(studio, logged):
     out = studio.folder / "out"
     split(studio, logged, "--dry-run", "--labels", "--cue", "-o", out)
