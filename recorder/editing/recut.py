@@ -9,16 +9,16 @@ Rows go on tiling their take: what a song gains, its neighbour gives up, and wha
 a rejected stretch. Shed sound is stored as an offcut, so that an edge can always move out again.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from recorder.dsp.units import Pcm
 from recorder.edges.edge import PLAIN_REASONS, SIDES, Edge, EdgeKind, Side, outwards
+from recorder.editing import new_sound
 from recorder.errors import RecorderError
 from recorder.library import log, places, songs, takes
-from recorder.library.audiofile import LOSSY, ORIGINAL, Sound
+from recorder.library.audiofile import ORIGINAL
 from recorder.library.changes import Change
 from recorder.library.entry import Chorus, Entry
 from recorder.library.gaps import gaps_within
@@ -27,7 +27,7 @@ from recorder.library.places import LONGEST_SONG_S
 from recorder.library.takes import SampleRange
 from recorder.tape import originals
 from recorder.tape.offcuts import offcuts, write_offcut
-from recorder.tape.sound import available, is_exact, read_parts, read_sound, song_sound
+from recorder.tape.sound import available, read_parts, read_sound
 
 MANUAL: EdgeKind = "manual"  # an edge that a person placed
 TRIMMED = "trimmed"  # the reason of what a person cut off a song
@@ -260,34 +260,9 @@ class Cutting:
     def _write(
         self, before: Entry | None, song: Entry, old: Sequence[Entry], tags_from: Sequence[Entry]
     ) -> None:
-        format, sound = self._sound(song, old)
+        format, sound = new_sound.choose(self._library, self._take, song, old, self._format)
         file = songs.song_name(self._take.station, song.started_at, format)
         self._change.write(before, replace(song, file=file), sound, tags_from=tags_from)
-
-    def _sound(self, song: Entry, old: Sequence[Entry]) -> tuple[str, Sound]:
-        """With its file's extension. What has lost some to an encoder is not encoded so again."""
-        library, take, first = self._library, self._take, old[0]
-        format = originals.format_of(first, self._format)
-        if format == ORIGINAL and first.path and song.mends:  # only its own file has its packets
-            (was_start, was_end), (start, end) = first.file_span, song.file_span
-            shortened = was_start <= start and end <= was_end
-            cut = shortened and originals.from_file(first.path, take, was_start, start, end)
-            if cut:
-                return cut.format, cut
-        if song.mends:
-            return "flac" if format in (*LOSSY, ORIGINAL) else format, self._mended(song, old)
-        if format in LOSSY and not is_exact(library, take, *song.file_span):
-            format = "flac"
-        return originals.sound_for(library, take, *song.file_span, format)
-
-    def _mended(self, song: Entry, old: Sequence[Entry]) -> Iterator[Pcm]:
-        head, tail = map(song.mends.get, SIDES)
-        if head:
-            yield from song_sound(self._library, self._take, old[0], head.edge.sample, head.at)
-        own = head.at if head else song.start_sample, tail.at if tail else song.end_sample
-        yield from read_sound(self._library, self._take, *own)
-        if tail:
-            yield from song_sound(self._library, self._take, old[-1], tail.at, tail.edge.sample)
 
     def _keep_offcuts(self, before: Sequence[Entry], after: Sequence[SampleRange]) -> None:
         """Store what the old and new songs cover but no new file holds unfaded."""

@@ -12,6 +12,7 @@ from recorder.library import log, songs
 from recorder.library.library import Library
 from recorder.library.names import safe_name
 from recorder.review.reader import Reader
+from recorder.words import full_name
 
 CHUNK_BYTES = 1 << 20
 
@@ -21,7 +22,7 @@ Member = tuple[str, Path]
 
 def download_name(song: log.Entry) -> str:
     """Without an extension."""
-    named = " - ".join(filter(None, (song.artist, song.title)))
+    named = full_name(song.artist, song.title)
     dated = PurePosixPath(songs.song_name(song.station, song.started_at, "flac")).stem
     return safe_name(named, max_bytes=180) if named else dated
 

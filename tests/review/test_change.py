@@ -4,7 +4,7 @@ from pathlib import Path
 from mediafile import MediaFile
 
 from recorder.curation import curator
-from recorder.library import log, todo
+from recorder.library import locks, log
 from tests.library.edited import (
     FIRST,
     JINGLE,
@@ -76,7 +76,7 @@ def test_edits_that_arrive_together_take_turns(api, library, take):
 
 def test_an_edit_answers_with_its_files_name_while_the_curator_is_busy(library, take, serve):
     with connected(serve(), patient=False) as page:
-        with todo.turn(library, curator.LOCK, 0):
+        with locks.turn(library.root, curator.LOCK, 0):
             [song] = page.post(f"entries/{FIRST}/rename", title="New")["entries"]
             assert MediaFile(song["path"]).title == Path(song["path"]).stem == "New"
             assert page.get("library")["tidying"] == 1
