@@ -1,4 +1,4 @@
-# `fmrec up` in a container. See docs/container.md.
+# `fmrec up` in a container. See docs/guides/container.md.
 ARG BASE=debian:bookworm-slim
 FROM ${BASE}
 

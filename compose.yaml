@@ -1,4 +1,4 @@
-# See docs/container.md.
+# See docs/guides/container.md.
 services:
   fm-recorder:
     container_name: fm-recorder

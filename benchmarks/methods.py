@@ -1,4 +1,4 @@
-"""Print every figure of docs/methods.md: python -m benchmarks.methods CORPUS [--programmes DIR]"""
+"""Measure the papers' methods: python -m benchmarks.methods CORPUS [--programmes DIR]"""
 
 import argparse
 from importlib import import_module

@@ -151,6 +151,7 @@ profiles: {}
 
 # Several stations, recorded by `fmrec up`, or each by `fmrec run --station NAME`. A station may
 # set any key above but library, songs_folder, station, name_pattern, keep, learn_idents,
-# collection, identify_command, acoustid, directory_servers, after_save, on_trouble, tape and disk.
+# collection, voice_model, identify_command, acoustid, directory_servers, after_save, on_trouble,
+# tape and disk.
 # For example: {jazz: {source: USB Audio}, night: {source: "https://radio.example/live"}}
 stations: {}

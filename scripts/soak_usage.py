@@ -13,7 +13,7 @@ from recorder.dsp.units import Floats
 
 GROWTH = 0.05  # the share of its memory that "flat" may gain over all the hours after the warm-up
 LEAST_HOURS = 16  # over fewer, a slope says more of the songs that aired than of the recorder
-# The limit in docs/performance.md, and the capture queue, which only full speed keeps full.
+# The limit in docs/measurements.md, and the capture queue, which only full speed keeps full.
 MOST_MB = 250 + QUEUE_BYTES // 1_000_000
 
 

@@ -1,4 +1,4 @@
-"""Keeps every folder and table of a library within its bound. docs/library.md lists them."""
+"""Keeps every folder and table of a library within its bound. See docs/reference/library.md."""
 
 import heapq
 import logging

@@ -120,7 +120,7 @@ def test_bad_requests_get_a_plain_error(api, take):
 
 
 def test_every_route_is_documented(api, pytestconfig):
-    manual = "".join(page.read_text() for page in pytestconfig.rootpath.glob("docs/*.md"))
+    manual = "".join(page.read_text() for page in pytestconfig.rootpath.glob("docs/*/api.md"))
     for path, methods in api.get("openapi.json").json()["paths"].items():
         for method in methods:
             assert f"`{method.upper()} {path}`" in manual

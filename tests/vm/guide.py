@@ -1,10 +1,10 @@
-"""What docs/service.md tells a user to type."""
+"""What docs/guides/service.md tells a user to type."""
 
 import re
 from pathlib import Path
 
 CHECKOUT = Path(__file__).parents[2]
-TEXT = (CHECKOUT / "docs/service.md").read_text()
+TEXT = (CHECKOUT / "docs/guides/service.md").read_text()
 
 
 def block(words):
