@@ -15,6 +15,11 @@ def remove(library: Library, take_id: int, sample: int) -> None:
     library.db.execute("DELETE FROM wishes WHERE take_id = ? AND sample = ?", (take_id, sample))
 
 
+def pass_on(library: Library, old: Take, new: Take, start: int) -> None:
+    sql = "UPDATE wishes SET take_id = ? WHERE take_id = ? AND sample >= ?"
+    library.db.execute(sql, (new.id, old.id, start))
+
+
 def stations(library: Library) -> set[str]:
     """Those that have one."""
     rows = library.db.execute("SELECT station FROM wishes JOIN takes ON id = take_id")

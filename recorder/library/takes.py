@@ -89,6 +89,21 @@ def finish(library: Library, take: Take, lock: Lock) -> None:
     lock.release()
 
 
+def pass_on(library: Library, old: Take, new: Take) -> None:
+    """Make `new` go on where the log of `old` ends, with its clock, texts and later gaps."""
+    values = {"old": old.id, "new": new.id, "station": new.station, "at": decided(library, old)}
+    with library.transaction() as db:
+        for sql in (
+            "REPLACE INTO clock SELECT :new, sample, at FROM clock WHERE take_id = :old",
+            "REPLACE INTO titles SELECT :new, sample, text FROM titles WHERE take_id = :old",
+            "UPDATE entries SET take_id = :new, station = :station "
+            "WHERE take_id = :old AND start_sample >= :at",
+            "UPDATE takes SET decided = :at WHERE id = :new",
+            "UPDATE takes SET finished = 1 WHERE id = :old",
+        ):
+            db.execute(sql, values)
+
+
 def erase_tape(library: Library, take: Take) -> None:
     for kind in (TAPE, MARGINS, OFFCUTS):
         shutil.rmtree(take.folder(library.root, kind), ignore_errors=True)

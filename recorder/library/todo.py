@@ -59,6 +59,16 @@ def find(library: Library, step: Step, entry_id: int) -> Item | None:
     return row and Item(*row)
 
 
+def is_waiting(library: Library, station: str, steps: Sequence[Step]) -> bool:
+    """Whether one of these has yet to be tried on a row of a station."""
+    row = library.db.execute(
+        "SELECT 1 FROM todo CROSS JOIN entries ON entries.id = entry_id WHERE station = ? "
+        "AND failures = 0 AND step IN (SELECT value FROM json_each(?))",
+        (station, json.dumps(steps)),
+    )
+    return row.fetchone() is not None
+
+
 def count_refreshes(library: Library) -> int:
     """Of changed rows that the curator has yet to try."""
     sql = "SELECT count(*) FROM todo WHERE step = 'refresh' AND failures = 0"

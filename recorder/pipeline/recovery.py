@@ -12,6 +12,7 @@ from recorder.library import places, repairs, takes
 from recorder.library.gaps import gap_at, log_gap
 from recorder.library.library import Library, can_be_outlasted
 from recorder.library.takes import Take
+from recorder.pipeline.handover import inherit_takes
 from recorder.pipeline.listener import Listener
 from recorder.pipeline.session import Session, new_analyser
 from recorder.tape.reels import read_tape, tape_end
@@ -57,6 +58,8 @@ def recover(
     gives its last song whole. One that `live_source` may continue is returned instead.
     """
     library, interrupted = session.library, None
+    assert session.settings.station
+    inherit_takes(library, session.settings.station)
     unfinished = takes.unfinished(library)
     own = [take for take in unfinished if take.station == session.settings.station]
     last = own[-1] if own and not repairs.is_unfinished(library.root) else None

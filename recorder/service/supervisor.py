@@ -8,9 +8,10 @@ from dataclasses import replace
 
 from recorder.backoff import Backoff
 from recorder.errors import RecorderError
-from recorder.library import presence, stations, takes
+from recorder.library import presence, renames, stations, takes, todo
 from recorder.library.library import UNREADABLE, Library, explain
 from recorder.library.stations import StationFile, StationStatus
+from recorder.pipeline import external
 from recorder.pipeline.stop import Stop
 from recorder.service.alarm import Alarm
 from recorder.service.children import Child
@@ -43,6 +44,10 @@ def supervise(roster: Roster, program: Sequence[str], stop: Stop) -> None:
                     claim.enter_context(stations.claim_all(roster.library))
                 # A file must rest for a turn, since an editor may empty it before it writes.
                 if seen is (seen := roster.read()) and seen is not listing:
+                    for old, new in _renamed(listing, seen):
+                        if old in runners and new not in runners:
+                            runners[new] = runners.pop(old)
+                            runners[new].name = new
                     _warn_of(listing := seen)
                 statuses = {each.station: each for each in stations.read_statuses(roster.library)}
                 for name, station in listing.stations.items():
@@ -52,7 +57,7 @@ def supervise(roster: Roster, program: Sequence[str], stop: Stop) -> None:
                     wanted = listed.settings if listed and not listed.paused else None
                     runner.turn(wanted, statuses.get(name))
                     alarm.watch(listing.common, name, statuses.get(name), paused=not wanted)
-                    if not listed and not runner.child:
+                    if not listed and runner.is_done:
                         stations.forget(roster.library, name)
                         del runners[name]
                 alarm.watch_disk(listing.common)
@@ -70,9 +75,14 @@ class _Runner:
     def __init__(self, program: Sequence[str], settings: Settings) -> None:
         assert settings.station
         self.child: Child | None = None
-        self._program, self._name, self._settings = program, settings.station, _own(settings)
+        self.name = settings.station  # that of `_settings` follows once their process has ended
+        self._program, self._settings = program, _own(settings)
         self._backoff, self._due = Backoff(RETRY_S), 0.0
-        self._tape_unchecked = True
+        self._work_unchecked = True
+
+    @property
+    def is_done(self) -> bool:
+        return not self.child and not self._work_unchecked
 
     def turn(self, wanted: Settings | None, status: StationStatus | None) -> None:
         """`wanted` is None for a station that is not to be recorded."""
@@ -83,6 +93,8 @@ class _Runner:
             elif changed or child.only_finish != (wanted is None):
                 child.stop(handing_over=wanted is not None)
             return
+        if self.name != self._settings.station:
+            self._follow_name()
         if changed or wanted is None:
             self._settings = _own(wanted or self._settings)
             self._backoff.reset()
@@ -90,12 +102,20 @@ class _Runner:
         if status and status.held:  # by another process
             return
         if wanted and time.monotonic() >= self._due:
-            self._tape_unchecked = True
+            self._work_unchecked = True
             self._start(only_finish=False)
-        elif not wanted and self._tape_unchecked:
-            self._tape_unchecked = False
-            if self._left_on_tape():
+        elif not wanted and self._work_unchecked:
+            self._work_unchecked = False
+            if self._has_work_left():
                 self._start(only_finish=True)
+
+    def _follow_name(self) -> None:
+        root, old = self._settings.library, self._settings.station
+        assert old
+        with suppress(*UNREADABLE), Library(root, create=False) as library:
+            renames.note(library, old, self.name)
+        stations.forget(root, old)
+        self._settings = self._settings.model_copy(update={"station": self.name})
 
     def _start(self, *, only_finish: bool) -> None:
         if self._settings.source == "-" and not only_finish:
@@ -112,7 +132,7 @@ class _Runner:
             self._backoff.reset()
         if child.stopping or child.only_finish:
             return
-        status = stations.read_status(self._settings.library, self._name)
+        status = stations.read_status(self._settings.library, self.name)
         if not failure and status and status.input_ended:
             self._due = float("inf")  # a file would only be read again
         else:
@@ -122,19 +142,38 @@ class _Runner:
         """The station's own status says why, for the page and `fmrec status` alike."""
         pause_s = self._backoff.failed()
         self._due = time.monotonic() + pause_s
-        logger.warning("%s: %s It will be tried again in %d s.", self._name, reason, pause_s)
+        logger.warning("%s: %s It will be tried again in %d s.", self.name, reason, pause_s)
         root = self._settings.library
-        last = stations.read_status(root, self._name) or StationStatus(self._name, "stopped")
-        with suppress(RecorderError), StationFile(root, self._name) as file:
+        last = stations.read_status(root, self.name) or StationStatus(self.name, "stopped")
+        with suppress(RecorderError), StationFile(root, self.name) as file:
             file.write(replace(last, warnings={"error": reason}, retry_at=time.time() + pause_s))
 
-    def _left_on_tape(self) -> bool:
+    def _has_work_left(self) -> bool:
+        """A stop has ten seconds. That saves the song in progress, but may leave it unnamed."""
+        steps: list[todo.Step] = ["new"]
+        if external.wanted(self._settings):
+            steps += [*todo.NAMING, "announce"]
         with (
             suppress(*UNREADABLE),
             Library(self._settings.library, create=False) as library,
         ):
-            return any(take.station == self._name for take in takes.unfinished(library))
+            on_tape = [renames.present_name(library, take) for take in takes.unfinished(library)]
+            return self.name in on_tape or todo.is_waiting(library, self.name, steps)
         return False
+
+
+def _renamed(before: Listing, after: Listing) -> list[tuple[str, str]]:
+    """A station that comes as another with its source goes is that one under a new name."""
+
+    def by_source(listing: Listing, but: Listing) -> dict[str, str]:
+        return {
+            repr((station.settings.source, station.settings.command)): name
+            for name, station in listing.stations.items()
+            if name not in but.stations
+        }
+
+    gone, come = by_source(before, but=after), by_source(after, but=before)
+    return [(gone[source], come[source]) for source in gone if source in come]
 
 
 def _own(settings: Settings) -> Settings:

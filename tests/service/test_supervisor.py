@@ -6,21 +6,26 @@ import threading
 
 import pytest
 
+from recorder.library import renames
+from recorder.library.library import Library
 from recorder.library.stations import StationFile, StationStatus
 from recorder.pipeline.stop import Stop
 from recorder.service import children, supervisor
 from recorder.settings import added
 from recorder.settings.load import load_settings
 from recorder.settings.roster import Roster
+from tests.library.shelf import add_song, add_take, noise
 from tests.rigs import wait_for
 
 STAND_IN = """
 import json, os, signal, sys
-settings, _ = json.loads(input())
+settings, only_finish = json.loads(input())
 def note(what):
     with open(sys.argv[1], "a") as diary:
         print(settings["station"], what, os.getpid(), file=diary)
 signal.signal(signal.SIGTERM, lambda *_: (note("stopped"), os._exit(0)))
+if only_finish:
+    sys.exit(note("finished"))
 note("started")
 if settings["source"] == "faulty":
     print("The card is on fire.")
@@ -78,6 +83,32 @@ def test_only_the_station_that_changes_is_disturbed_and_all_are_stopped(up, stud
     up.thread.join()
     up.expect("a", "started", "stopped")
     up.expect("d", "started", "stopped")
+
+
+def test_a_renamed_station_hands_its_song_over_to_its_new_name(up, studio):
+    with Library(studio.root) as library:
+        take = add_take(library, noise(1), station="a")
+        up.start(a={"source": "x"})
+        up.expect("a", "started")
+        studio.configure(stations={"b": {"source": "x"}})
+        up.expect("b", "started")
+        up.expect("a", "started", "handed-over")
+        assert renames.takes_of(library, "b") == [take]
+
+
+def test_a_song_that_a_pause_or_a_removal_left_unnamed_is_finished(up, studio):
+    with Library(studio.root) as library:
+        for name in "ab":
+            add_song(library, add_take(library, noise(2), station=name), 0, 2, new=True)
+    up.start(a={"source": "x"}, b={"source": "y"}, c={"source": "z"})
+    for name in "abc":
+        up.expect(name, "started")
+    studio.configure(stations={"b": {"source": "y"}})
+    with added.changing(studio.root) as stored:
+        stored.set_paused("b", True)
+    for name in "ab":
+        up.expect(name, "started", "stopped", "finished")
+    up.expect("c", "started", "stopped")
 
 
 def test_a_mistake_in_the_file_stops_nothing(up, studio, caplog):
