@@ -35,6 +35,7 @@ from recorder.review import (
 from recorder.review.answers import Failure
 from recorder.review.background import BackgroundCurator
 from recorder.review.guard import PAGE, Guard
+from recorder.review.relay import Listeners
 from recorder.service.preview import Previews
 from recorder.settings.passwords import masked
 from recorder.settings.roster import Roster
@@ -60,6 +61,7 @@ def create_app(settings: Settings, curator: BackgroundCurator, token: str | None
     )
     app.state.settings, app.state.curator = settings, curator
     app.state.roster, app.state.previews = Roster(settings), Previews()
+    app.state.listeners = Listeners()
     of_songs = browse, listen, change, lists, report
     for routes in (*of_songs, stations, sources, scan, directory, health, shows):
         app.include_router(routes.router, prefix="/api", responses=FAILURES)

@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 from starlette.datastructures import MutableHeaders
 from starlette.requests import Request
-from starlette.responses import FileResponse, JSONResponse, RedirectResponse, Response
+from starlette.responses import HTMLResponse, JSONResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from recorder.errors import RecorderError
@@ -101,7 +101,9 @@ class Guard:
         return None if self._token is None or exempt else self._sign_in(request, path)
 
     def _sign_in(self, request: Request, path: str) -> Response | None:
-        if path == "/" and self._is_token(offered := request.query_params.get("token", "").strip()):
+        # The whole link may have been pasted into the form.
+        offered = request.query_params.get("token", "").rpartition("?token=")[2].strip()
+        if path == "/" and self._is_token(offered):
             response = RedirectResponse("./", 303)  # takes the token out of the address bar
             response.set_cookie(self._cookie, offered, COOKIE_S, httponly=True, samesite="lax")
             return response
@@ -110,11 +112,16 @@ class Guard:
             return None
         challenge = {"www-authenticate": "Bearer"}
         if path == "/":
-            return FileResponse(PAGE / "sign-in.html", 401, challenge)
+            return HTMLResponse(_sign_in_form(refused=bool(offered)), 401, challenge)
         return JSONResponse({"error": "This needs the token that fmrec printed."}, 401, challenge)
 
     def _is_token(self, offered: str) -> bool:
         return hmac.compare_digest(offered.encode(errors="replace"), (self._token or "").encode())
+
+
+def _sign_in_form(*, refused: bool) -> str:
+    form = (PAGE / "sign-in.html").read_text(encoding="utf-8")
+    return form.replace(' role="alert" hidden', ' role="alert"') if refused else form
 
 
 def _hostname(host: str) -> str:

@@ -14,6 +14,7 @@ from recorder.library.places import LONGEST_SONG_S
 from recorder.review import curves, export, labels
 from recorder.review.answers import Curves, Waveform
 from recorder.review.common import Id, Opened, QueryIds, Seconds, Unwanted
+from recorder.review.ranges import clip_response
 from recorder.review.reader import Reader
 from recorder.review.wav import wav_response
 from recorder.tape.reels import SoundGoneError
@@ -69,7 +70,7 @@ def entry_audio(
 
 
 @router.get("/entries/{entry_id}/chorus", response_class=Response)
-def chorus(library: Opened, entry_id: Id) -> Response:
+def chorus(library: Opened, entry_id: Id, wanted: RangeHeader = None) -> Response:
     """The chorus as a FLAC clip."""
     song = log.require(library, entry_id)
     take = log.take_of(library, song)
@@ -77,10 +78,10 @@ def chorus(library: Opened, entry_id: Id) -> Response:
         raise HTTPException(404, "No chorus was found in that.")
     start = song.start_sample + take.sample(song.chorus_start_s)
     end = min(song.start_sample + take.sample(song.chorus_end_s), song.end_sample)
-    headers = _attachment(f"{export.download_name(song)} (chorus).flac")
-    return Response(
-        export.encoded(Reader(library, take, song), start, end), 200, headers, "audio/flac"
-    )
+    clip = export.encoded(Reader(library, take, song), start, end)
+    response = clip_response(clip, "audio/flac", wanted)
+    response.headers.update(_attachment(f"{export.download_name(song)} (chorus).flac"))
+    return response
 
 
 @router.get("/copies/{copy_id}/audio", response_class=Response)
@@ -93,11 +94,11 @@ def copy_audio(library: Opened, copy_id: Id) -> Response:
 
 
 @router.get("/sounds/{sound_id}/audio", response_class=Response)
-def sound_audio(library: Opened, sound: Unwanted) -> Response:
+def sound_audio(library: Opened, sound: Unwanted, wanted: RangeHeader = None) -> Response:
     """Up to 20 s of an ident or a blocked sound, as MP3."""
     if (clip := fingerprints.clip(library, sound)) is None:
         raise SoundGoneError("That sound is no longer on tape.")
-    return Response(clip, media_type=clips.MEDIA_TYPE)
+    return clip_response(clip, clips.MEDIA_TYPE, wanted)
 
 
 @router.get("/takes/{take_id}/audio", response_class=Response)

@@ -5,9 +5,10 @@ Each listener pulls what it needs, so one that stops reading holds nothing up an
 
 import asyncio
 import time
+from collections import deque
 from collections.abc import AsyncIterator, Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import av
 import numpy as np
@@ -31,6 +32,8 @@ POLL_S = 0.5  # as often as the tape grows
 LEAD_S = 4.0  # that is sent at once, for the player's buffer
 MAX_BEHIND_S = 30.0  # a listener who has fallen further behind goes on from the present
 PATIENCE_S = 20.0  # for a recorder that is being started again
+MAX_LEAPS = 100  # that are remembered of one listener
+MAX_LISTENERS = 100  # likewise
 
 
 def relayed(request: Request, pull: Pull) -> StreamingResponse:
@@ -52,6 +55,11 @@ def relayed(request: Request, pull: Pull) -> StreamingResponse:
     return StreamingResponse(body(), media_type="audio/mpeg", headers={"x-accel-buffering": "no"})
 
 
+class Place(NamedTuple):
+    take: Take
+    sample: int
+
+
 class TapeFollower:
     """Follows a station's tape from take to take, whichever process writes it."""
 
@@ -59,6 +67,19 @@ class TapeFollower:
         self._root, self._station = root, station
         self._take: Take | None = None
         self._at, self._held_at = 0, time.monotonic()
+        self._sent_s = 0.0
+        self._leaps: deque[tuple[float, Place]] = deque(maxlen=MAX_LEAPS)  # by `_sent_s`
+
+    def place_at(self, heard_s: float) -> Place | None:
+        """Where on tape the sound lies that is this far into what was sent.
+
+        No clock can tell that: a drop-out takes time and holds no sound.
+        """
+        heard_s = min(heard_s, self._sent_s)
+        for leap_s, (take, sample) in reversed(self._leaps.copy()):
+            if leap_s <= heard_s:
+                return Place(take, sample + max(take.sample(heard_s - leap_s) - 1, 0))
+        return None
 
     def __call__(self) -> Sound | None:
         status = stations.read_status(self._root, self._station)
@@ -73,14 +94,29 @@ class TapeFollower:
         if self._at < 0 or status.take_s - self._at / take.rate > MAX_BEHIND_S:
             end = tape_end(self._root, take, take.sample(status.take_s))
             self._at = max(end - take.sample(LEAD_S), 0)
+            self._leaps.append((self._sent_s, Place(take, self._at)))
         sound: Sound = []
         until = self._at + take.sample(MAX_BEHIND_S)
         for block in read_tape(self._root, take, self._at):
             sound.append((block, take.rate))
             self._at += len(block)
+            self._sent_s += len(block) / take.rate
             if self._at > until:
                 break
         return sound
+
+
+class Listeners:
+    """The latest who gave a name, so that they can say which sound they mean."""
+
+    def __init__(self) -> None:
+        self._latest: deque[tuple[str, TapeFollower]] = deque(maxlen=MAX_LISTENERS)
+
+    def add(self, name: str, follower: TapeFollower) -> None:
+        self._latest.appendleft((name, follower))
+
+    def find(self, name: str) -> TapeFollower | None:
+        return next((follower for each, follower in self._latest.copy() if each == name), None)
 
 
 class PreviewFollower:

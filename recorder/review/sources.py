@@ -12,7 +12,7 @@ from recorder.capture.card.source import CardSource, list_inputs
 from recorder.capture.choose import open_source
 from recorder.capture.tuner.tuning import is_tuner
 from recorder.errors import RecorderError
-from recorder.naming import reading
+from recorder.naming import capitals, reading
 from recorder.review import relay
 from recorder.review.answers import Nothing
 from recorder.service.doctor import Finding
@@ -69,6 +69,7 @@ class Unread(BaseModel):
     texts: Annotated[list[Annotated[str, Field(max_length=1000)]], Field(max_length=50)]
     title_pattern: TitlePattern | None = None
     station: Annotated[str, Field(max_length=1000)] = ""
+    usual_case: bool = False
 
 
 class Reading(BaseModel):
@@ -133,6 +134,8 @@ def end_preview(preview: Previewed) -> Nothing:
 def readings(unread: Unread) -> list[Reading]:
     """How a station's texts would be read, as `fmrec titles` shows."""
     names = reading.read(unread.texts, unread.title_pattern, unread.station)
+    if unread.usual_case:
+        names = [capitals.usual(name) for name in names]
     pairs = zip(unread.texts, names, strict=True)
     return [Reading(text=text, artist=artist, title=title) for text, (artist, title) in pairs]
 

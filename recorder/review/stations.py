@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from recorder.capture.stream.web import public_name
 from recorder.errors import RecorderError
-from recorder.library import casing, keep_requests, lists, stations, takes
+from recorder.library import casing, keep_requests, renames, stations, takes
 from recorder.library.library import UNREADABLE, Library
 from recorder.library.stations import StationStatus
 from recorder.naming import names
@@ -30,6 +30,9 @@ router = APIRouter()
 
 ONE = "/stations/{station:path}"  # a name may hold a slash
 LAST_TEXTS = 10
+
+AddressField = Literal["source", "titles_from"]
+ListenerName = Annotated[str, Field(min_length=1, max_length=100)]
 
 
 def _fit_for_a_route(name: str) -> str:
@@ -61,6 +64,9 @@ class KeepRequest(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     behind_s: Annotated[float, Field(ge=0, le=3600)] = 0.0  # how late the listener hears it
+    # Or exactly: the name that was given to `listen`, and how far into that sound the player is.
+    listener: ListenerName | None = None
+    heard_s: Annotated[float, Field(ge=0, le=1e9)] = 0.0
 
 
 class Setup(BaseModel):
@@ -71,6 +77,7 @@ class Setup(BaseModel):
     source: str
     hours: list[str]
     titles_from: str | None
+    hidden: list[AddressField]  # those of which a part is not shown
     title_pattern: str | None
     usual_case: bool
     format: str
@@ -151,17 +158,17 @@ def change(
         _from_page(roster, station)
         if (name := changes.name or station) != station:
             _check_free(roster, name, but=station)
+            renames.note(library, station, name)  # before a recorder can start under that name
             stored.set_paused(name, station in stored.paused)
             stored.set_paused(station, False)
             if station in stored.shows:
                 stored.shows[name] = stored.shows.pop(station)
         stored.stations[name] = now = stored.stations.pop(station).model_copy(update=values)
-    lists.follow_rename(library, station, name)
-    if takes.of_station(library, station):
-        casing.store(library, station, usual=now.usual_case)
-    if changes.rename_songs and takes.of_station(library, station):
-        names.read_again(library, station, now.title_pattern)
-        curator.wake()
+    if renames.takes_of(library, name):
+        casing.store(library, name, usual=now.usual_case)
+        if changes.rename_songs:
+            names.read_again(library, name, now.title_pattern)
+            curator.wake()
     return Nothing()
 
 
@@ -196,18 +203,25 @@ def remove(roster: Listed, station: str) -> Nothing:
 @router.get(f"{ONE}/texts")
 def texts(library: Opened, station: str) -> Texts:
     """The last texts that it sent, the newest first."""
-    return Texts(texts=takes.last_titles(library, station, LAST_TEXTS))
+    own = renames.takes_of(library, station)
+    return Texts(texts=takes.last_titles(library, own[-1].station, LAST_TEXTS) if own else [])
 
 
 @router.get(f"{ONE}/listen", response_class=Response)
-def listen(request: Request, roster: Listed, station: str) -> Response:
-    """What it is recording, a few seconds behind, as an endless MP3."""
+def listen(
+    request: Request, roster: Listed, station: str, listener: ListenerName | None = None
+) -> Response:
+    """What it is recording, a few seconds behind, as an endless MP3. `listener` is for `keep`."""
     _recording(roster, station)
-    return relay.relayed(request, relay.TapeFollower(roster.library, station))
+    follower = relay.TapeFollower(roster.library, station)
+    if listener:
+        request.app.state.listeners.add(listener, follower)
+    return relay.relayed(request, follower)
 
 
 @router.post(f"{ONE}/keep")
 def keep(
+    request: Request,
     roster: Listed,
     library: Opened,
     settings: InForce,
@@ -216,17 +230,33 @@ def keep(
     asked: KeepRequest | None = None,
 ) -> Nothing:
     """Once what is playing has ended, save all of it as a starred song, whatever it is."""
-    status = _recording(roster, station)
-    if not (take := takes.get(library, status.take_id or 0)):
+    asked = asked or KeepRequest()
+    if asked.listener:
+        follower = request.app.state.listeners.find(asked.listener)
+        place = follower and follower.place_at(asked.heard_s)
+    else:
+        place = _place_behind(library, _recording(roster, station), asked.behind_s)
+    take = place and takes.get(library, place.take.id)
+    if not take:
         raise RecorderError(f"Nothing is playing on {station}.")
-    end = tape_end(library.root, take, take.sample(status.take_s))
-    sample = max(end - 1 - take.sample(asked.behind_s if asked else 0), 0)
-    keep_requests.add(library, take, sample)
-    if sample < takes.decided(library, take):  # the recorder has been past it already
+    keep_requests.add(library, take, place.sample)
+    if place.sample < takes.decided(library, take):  # the recorder has been past it already
         own = roster.read().stations.get(station)
-        keeping.grant_requests(library, station, (own.settings if own else settings).format)
+        keeping.grant_requests(library, take.station, (own.settings if own else settings).format)
         curator.wake()
     return Nothing()
+
+
+def _place_behind(library: Library, status: StationStatus, behind_s: float) -> relay.Place | None:
+    """This much sound before the tape's end. After a long drop-out, that is in the take before."""
+    if not (take := takes.get(library, status.take_id or 0)):
+        return None
+    sample = tape_end(library.root, take, take.sample(status.take_s)) - 1 - take.sample(behind_s)
+    earlier = [each for each in takes.of_station(library, take.station) if each.id < take.id]
+    if sample < 0 and behind_s > 0 and earlier:
+        take, behind_s = earlier[-1], -sample / take.rate
+        sample = takes.decided(library, take) - take.sample(behind_s)
+    return relay.Place(take, max(sample, 0))
 
 
 def _shown(
@@ -246,12 +276,20 @@ def _shown(
 def _setup(station: Station) -> Setup:
     settings = station.settings
     source = settings.command[0] if settings.command else settings.source or "the default input"
+    shown_source = public_name(masked(source)) if added.is_address(source) else source
+    shown_titles_from = settings.titles_from and public_name(settings.titles_from)
+    hidden: list[AddressField] = []
+    if shown_source != source:
+        hidden.append("source")
+    if shown_titles_from != settings.titles_from:
+        hidden.append("titles_from")
     return Setup(
         origin=station.origin,
         paused=station.paused,
-        source=public_name(masked(source)) if added.is_address(source) else source,
+        source=shown_source,
         hours=settings.hours,
-        titles_from=settings.titles_from and public_name(settings.titles_from),
+        titles_from=shown_titles_from,
+        hidden=hidden,
         title_pattern=settings.title_pattern,
         usual_case=settings.usual_case,
         format=settings.format,

@@ -1,20 +1,18 @@
 """Any part of a take as a WAV file that is never written, and in which a player can seek."""
 
-import re
 import struct
 from collections.abc import Iterator
 
-from fastapi import HTTPException
 from fastapi.responses import StreamingResponse
 
 from recorder.dsp.units import Pcm
 from recorder.errors import RecorderError
 from recorder.library.takes import Take
+from recorder.review.ranges import byte_range, range_headers
 from recorder.review.reader import Reader
 
 HEADER_BYTES = 44
 MAX_BYTES = 2**32 - HEADER_BYTES  # what the format can count
-_RANGE = re.compile(r"bytes=(\d{0,18})-(\d{0,18})", re.ASCII)
 
 
 def wav_response(reader: Reader, start: int, end: int, wanted: str | None) -> StreamingResponse:
@@ -24,31 +22,13 @@ def wav_response(reader: Reader, start: int, end: int, wanted: str | None) -> St
     if (end - start) * width > MAX_BYTES:
         raise RecorderError("That is too long for a WAV file.")
     size = HEADER_BYTES + (end - start) * width
-    asked = _byte_range(wanted, size)
+    asked = byte_range(wanted, size)
     first, stop = asked or (0, size)
     skip, offset = divmod(max(first - HEADER_BYTES, 0), width)
     count = -(-max(stop - HEADER_BYTES, 0) // width)
     blocks = reader.read(start + skip, start + count)
-
-    headers = {"accept-ranges": "bytes", "content-length": str(stop - first)}
-    if asked:
-        headers["content-range"] = f"bytes {first}-{stop - 1}/{size}"
     body = _body(_header(take, size)[first:stop], blocks, offset, stop - first)
-    return StreamingResponse(body, 206 if asked else 200, headers, "audio/wav")
-
-
-def _byte_range(wanted: str | None, size: int) -> tuple[int, int] | None:
-    """A server may ignore a range that it doesn't understand, and send everything."""
-    if not (match := _RANGE.fullmatch(wanted or "")) or not any(match.groups()):
-        return None
-    first, last = match.groups()
-    if first:
-        span = int(first), min(int(last) + 1, size) if last else size
-    else:
-        span = max(size - int(last), 0), size
-    if span[0] >= span[1]:
-        raise HTTPException(416, "That range is empty.", {"content-range": f"bytes */{size}"})
-    return span
+    return StreamingResponse(body, 206 if asked else 200, range_headers(asked, size), "audio/wav")
 
 
 def _header(take: Take, size: int) -> bytes:

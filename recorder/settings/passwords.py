@@ -2,9 +2,10 @@
 
 import re
 
+_EXAMPLE = r"://user:password@(?:host/|proxy:)"  # in the advice on how to give a login
 # A password may hold a slash or an @, so all up to the last @ goes. One that follows a slash is
 # part of a path, as in http://host:8000/@name.
-_LOGIN = re.compile(r"(://[^\s/:\[]*):\S*[^\s/]@")
+_LOGIN = re.compile(rf"(?!{_EXAMPLE})(://[^\s/:\[]*):\S*[^\s/]@")
 _SPACED_LOGIN = re.compile(r"^(\w+://[^\s/:\[]*):[^/]*@")  # of a text that is one address
 
 

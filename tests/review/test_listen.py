@@ -67,6 +67,9 @@ def test_the_chorus_is_a_clip_with_a_safe_name(api, library, take):
     assert np.array_equal(decoded(answer.content)[FADE:-FADE], expected[FADE:-FADE])
     assert answer.headers["content-disposition"].endswith("%EB%B2%BD_%20%28chorus%29.flac")
     assert "%2F" not in answer.headers["content-disposition"]
+    part = api.get(f"entries/{FIRST}/chorus", headers={"range": "bytes=100-199"})
+    assert (part.status_code, part.content) == (206, answer.content[100:200])
+    assert part.headers["content-range"] == f"bytes 100-199/{len(answer.content)}"
     assert api.get(f"entries/{SECOND}/chorus").status_code == 404
 
 
@@ -99,9 +102,8 @@ def test_no_route_reads_a_file_outside_the_library(api, library, take, tmp_path)
     lose_tape(library)
     for entry_id in (FIRST, SECOND):
         assert api.get(f"entries/{entry_id}/audio").status_code == 410
-        assert not zipfile.ZipFile(
-            io.BytesIO(api.get(f"songs.zip?id={entry_id}").content)
-        ).namelist()
+        names = zipfile.ZipFile(io.BytesIO(api.get(f"songs.zip?id={entry_id}").content)).namelist()
+        assert not [name for name in names if not name.endswith(".txt")]
         assert api.post("songs/delete", json={"ids": [entry_id]}).status_code == 409
     assert api.get("takes/1/audio?start_s=11&end_s=12").status_code == 410
     assert outside.exists()

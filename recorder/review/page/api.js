@@ -1,5 +1,7 @@
 // Talks to the server. Addresses are relative, so that the page works under a proxy's prefix.
 
+export const PATIENCE_MS = 10_000; // for an answer that takes the server no time
+
 export function url(path, params = {}) {
   const query = new URLSearchParams();
   for (const [name, values] of Object.entries(params)) {
@@ -25,7 +27,7 @@ async function request(address, options) {
   throw Object.assign(error, { missing: response.status === 404, fields: body?.fields });
 }
 
-export const get = (path, params) => request(api(path, params));
+export const get = (path, params, options) => request(api(path, params), options);
 
 export const remove = (path) => request(api(path), { method: "DELETE" });
 

@@ -1,7 +1,7 @@
 // The player's controls, at the foot of every view, and the list of what plays next.
 
 import { ask, button, fill, h, icon } from "./dom.js";
-import { audio, level, now, setLevel, skip, toggle } from "./player.js";
+import { audio, isPaused, level, now, setLevel, skip, toggle } from "./player.js";
 import * as playlist from "./playlist.js";
 import { bylineOf, minutes, titleOf } from "./words.js";
 
@@ -72,8 +72,8 @@ function show() {
     what,
     entry.take_id ? h("a", { href: `#/song/${entry.id}`, "data-focus": "song" }, name) : name,
   );
-  fill(toggleButton, icon(audio.paused ? "play" : "pause"));
-  seeker.hidden = length.hidden = Boolean(entry.address);
+  fill(toggleButton, icon(isPaused() ? "play" : "pause"));
+  seeker.hidden = length.hidden = Boolean(entry.live);
   shuffle.ariaPressed = state.shuffle;
   next.disabled = !now.onNext && !playlist.hasNext();
 }

@@ -98,19 +98,26 @@ export function searchPanel(title, onPick) {
  * @param {HTMLInputElement} address the field "Titles from"
  */
 export function titlesPanel(address) {
-  const { element, name } = searchPanel("Name its songs from its internet stream", (listing) => {
-    address.value = listing.source;
+  const title = "Name its songs from its internet stream";
+  const { element, name, unpick } = searchPanel(title, (listing) => {
+    address.value = picked = listing.source;
     address.dispatchEvent(new Event("input"));
     address.dispatchEvent(new Event("change"));
     address.closest("details")?.setAttribute("open", "");
   });
-  let offered = "";
+  let [offered, picked, tuned] = ["", "", ""];
 
   /**
    * @param {string} source
    * @param {string} called what the station calls itself, if anything
    */
   function offer(source, called) {
+    if (source !== tuned) {
+      // The stream was picked for another station, whose titles would misname every song.
+      if (picked && address.value === picked) address.value = "";
+      [picked, tuned] = ["", source];
+      unpick();
+    }
     element.hidden = !source || /^https?:/i.test(source);
     if (name.value === offered) name.value = offered = called.endsWith(" MHz") ? "" : called;
   }

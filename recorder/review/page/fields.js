@@ -31,3 +31,20 @@ export function field(name, label, hint, attributes = {}) {
 
   return { element, input, refuse, value: () => input.value.trim() };
 }
+
+/**
+ * The page is not told an address's login or query. If it `hasHidden` ones, they stay while the
+ * address does, unless the user drops them.
+ */
+export function addressField(name, label, hint, attributes, hasHidden) {
+  const address = field(name, label, hint, { inputmode: "url", ...attributes });
+  const kept = h("input", { type: "checkbox", checked: true });
+  const choice = h("label.choice.plain", kept, "Keep its login or query, which is not shown");
+  function showHidden() {
+    choice.hidden = !hasHidden || address.value() !== attributes.value;
+  }
+  address.element.append(choice);
+  address.input.addEventListener("input", showHidden);
+  showHidden();
+  return { ...address, showHidden, dropsHidden: () => !choice.hidden && !kept.checked };
+}

@@ -29,8 +29,11 @@ export const receptionReadings = (reception) => ({
   ),
 });
 
-/** `choice(source, name, detail, stationName)` makes the row of a station that is found. */
-export function scanPanel(signal, choice) {
+/**
+ * `choice(source, name, detail, stationName)` makes the row of a station that is found.
+ * `onLoss` is called when the row that was chosen has gone.
+ */
+export function scanPanel(signal, choice, onLoss) {
   const rows = new Map();
   const [list, notes] = [h(".choices.found"), h(".stack", { role: "alert", hidden: true })];
   const bar = h("progress.grow", { max: 1, "aria-label": "Scanning", hidden: true });
@@ -69,8 +72,12 @@ export function scanPanel(signal, choice) {
     const empty = done === 1 && !stations.length ? [NOTHING] : [];
     showNotes(notes, !asked ? [] : problem ? [{ grade: "failure", reason: problem }] : empty);
     // Rows stay as they are, so that one can be chosen while more come.
-    for (const [source, row] of rows)
-      if (!stations.some((each) => each.source === source)) (row.remove(), rows.delete(source));
+    for (const [source, row] of rows) {
+      if (stations.some((each) => each.source === source)) continue;
+      row.remove();
+      rows.delete(source);
+      if (row.control.checked) onLoss();
+    }
     for (const each of stations.filter(({ source }) => !rows.has(source)))
       rows.set(each.source, list.appendChild(rowOf(each)));
     list.hidden = !rows.size;

@@ -7,7 +7,7 @@ import { badge, button, fill, h, link } from "./dom.js";
 import { receptionReadings } from "./fm.js";
 import { notify } from "./notices.js";
 import { badges, classLegend, confidence, firstSteps, swatch } from "./parts.js";
-import { hearing, liveDelay, playButton, stopLive, toggleEntry } from "./player.js";
+import { hearing, liveMoment, playButton, stopLive, toggleEntry } from "./player.js";
 import { playFrom } from "./playlist.js";
 import { startReview } from "./queue.js";
 import { removeStation } from "./station.js";
@@ -65,6 +65,10 @@ export function live(page, signal) {
     showNotes(problem, [all.library, !said && unread].filter(Boolean));
   }
 
+  function loseTouch() {
+    for (const card of cards.values()) card.loseTouch();
+  }
+
   const calm = matchMedia("(prefers-reduced-motion: reduce)");
   (function animate() {
     if (signal.aborted) return;
@@ -72,7 +76,7 @@ export function live(page, signal) {
     setTimeout(() => requestAnimationFrame(animate), 40);
   })();
 
-  addEventListener("stations", ({ detail }) => detail && show(detail), { signal });
+  addEventListener("stations", ({ detail }) => (detail ? show(detail) : loseTouch()), { signal });
   addEventListener("played", poll, { signal });
   const head = h(".row", h("h1.grow", "Live"), link("", "radio", "Add a station", "#/station"));
   fill(page, h(".stack", head, problem, stations, recent, diskPanel(signal)));
@@ -152,6 +156,14 @@ function stationCard(name) {
     if (h("p", buttons).textContent !== controls.textContent) fill(controls, buttons);
   }
 
+  /** What was last heard of it may no longer be true. */
+  function loseTouch() {
+    fill(phase, badge("", "Unknown"));
+    fill(controls);
+    showNotes(notes, []);
+    for (const part of [playing, wave, legend, readings, reception]) part.hidden = true;
+  }
+
   function scroll(jump) {
     const [now, before] = [performance.now(), shown_s];
     const behind_s = status.recent_end_s - shown_s;
@@ -163,7 +175,7 @@ function stationCard(name) {
     if (shown_s !== before) wave.redraw();
   }
 
-  return { element, show, scroll };
+  return { element, show, loseTouch, scroll };
 }
 
 function describe({ setup, source }, file) {
@@ -178,7 +190,7 @@ function controlsOf({ station: name, setup, phase, held, keeping }) {
   const route = routeOf(name);
   const set = (verb) => () => post(`${route}/${verb}`).then(poll);
   async function keep() {
-    await post(`${route}/keep`, { behind_s: liveDelay(route) });
+    await post(`${route}/keep`, liveMoment(route));
     notify("It will be saved from its start, and starred, once it has ended");
     poll();
   }
@@ -188,7 +200,7 @@ function controlsOf({ station: name, setup, phase, held, keeping }) {
       ? button("", "pause", "Stop listening", () => stopLive(route), sound)
       : phase === "recording" && button("", "play", "Listen", () => listenTo(name), sound),
     keeping && badge("good", "Keeping", "star"),
-    phase === "recording" && button("", "star", "Keep this", keep),
+    (phase === "recording" || hearing(route)) && button("", "star", "Keep this", keep),
     setup &&
       (setup.paused
         ? button(".primary", null, "Resume", set("resume"), state)

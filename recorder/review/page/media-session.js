@@ -1,14 +1,14 @@
 // Lets a phone's lock screen and a keyboard's media keys see and control the player.
 
-import { audio, now, toggle } from "./player.js";
+import { audio, isPaused, now, toggle } from "./player.js";
 import * as playlist from "./playlist.js";
 import { bylineOf, titleOf } from "./words.js";
 
 const session = navigator.mediaSession;
 // With actions that skip a few seconds, an iPhone would show those in place of next and previous.
 const ACTIONS = {
-  play: () => audio.paused && toggle(),
-  pause: () => audio.pause(),
+  play: () => isPaused() && toggle(),
+  pause: () => isPaused() || toggle(),
   stop: playlist.close,
   nexttrack: playlist.forward,
   previoustrack: playlist.previous,
@@ -16,7 +16,7 @@ const ACTIONS = {
 };
 
 function describe() {
-  session.playbackState = now ? (audio.paused ? "paused" : "playing") : "none";
+  session.playbackState = now ? (isPaused() ? "paused" : "playing") : "none";
   session.metadata =
     now &&
     new MediaMetadata({

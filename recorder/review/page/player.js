@@ -1,17 +1,20 @@
 // The one player that all views share, and what it can be asked to play.
 // It tells the window "played" whenever it starts, pauses or stops.
 
-import { api } from "./api.js";
+import { PATIENCE_MS, api, url } from "./api.js";
 import { button, fill, h, icon } from "./dom.js";
-import { complain } from "./notices.js";
+import { complain, notify } from "./notices.js";
 
 export const EDGE_S = 4; // enough to judge an edge by
-const LIVE_LEAD_S = 4; // the server starts a listener this far back
+const RETRY_MS = 2000;
+const STUCK_S = 1; // sound that breaks off twice within this is itself at fault
+const GATEWAY_FAULTS = [502, 503, 504]; // a proxy is there, but fmrec is not
 
 export const audio = h("audio");
 export let now = null; // {entry, part, origin} and the options of `start`
 let interrupted = null; // the playlist's song and its place, while something else is heard
 let requests = 0;
+let resting = true; // whether the listener has paused, which sound that has broken off can't say
 
 /**
  * `origin` is the take's time at the sound's start. `then` is called if it plays to its end, or to
@@ -19,15 +22,33 @@ let requests = 0;
  */
 function start(entry, part, address, origin, { from = 0, paused, ...options } = {}) {
   if (options.listed) interrupted = null;
-  else if (now?.listed && !audio.ended) interrupted = { ...now, from: audio.currentTime };
-  now = { entry, part, origin, gain_db: entry.gain_db, ...options };
-  // A browser reuses what it holds of an address, and an edit may have changed that sound.
-  audio.src = `${address}${address.includes("?") ? "&" : "?"}play=${++requests}`;
-  audio.currentTime = from;
+  else if (inList()) interrupted = { ...now, from: place() };
+  now = { entry, part, address, origin, gain_db: entry.gain_db, ...options };
+  resting = Boolean(paused);
   setLevel();
-  if (!paused) audio.play().catch(() => {}); // a failure arrives as an error event
+  load(from);
+}
+
+/** Live sound begins afresh, under a name by which the server knows what this listener was sent. */
+function load(from) {
+  const live = Boolean(now.entry.live);
+  now.listener = live ? Math.random().toString(36).slice(2) : null;
+  now.from = live ? 0 : from;
+  // A browser reuses what it holds of an address, and an edit may have changed that sound.
+  const query = url("", { play: ++requests, listener: now.listener }).slice(1);
+  audio.src = `${now.address}${now.address.includes("?") ? "&" : "?"}${query}`;
+  audio.currentTime = now.from;
+  if (!resting) audio.play().catch(() => {}); // a failure arrives as an error event
   showState();
 }
+
+/** Sound that broke off before it began has no time of its own. */
+const place = () => (audio.readyState ? audio.currentTime : now.from);
+
+export const isPaused = () => (audio.error ? resting : audio.paused);
+
+/** Whether the player holds a song of the playlist, which Space then pauses and resumes. */
+export const inList = () => Boolean(now?.listed) && !audio.ended;
 
 export const level = {
   volume: Number(localStorage.volume ?? 1),
@@ -43,15 +64,17 @@ export function setLevel(changes) {
 
 /** Sound as it comes, which has no length and no position. `key` names it to the next three. */
 export const playLive = (key, title, address) =>
-  start({ id: key, title, address, since: performance.now() }, "Live", address, NaN);
+  start({ id: key, title, live: true }, "Live", address, NaN);
 
 export const hearing = (key) => playing({ id: key });
 
 export const stopLive = (key) => stopIfAmong([key]);
 
-/** How many seconds behind the air the listener is. */
-export const liveDelay = (key) =>
-  hearing(key) ? LIVE_LEAD_S + (performance.now() - now.entry.since) / 1000 - audio.currentTime : 0;
+/** What tells the server which moment is heard, if any is. */
+export const liveMoment = (key) =>
+  hearing(key) && audio.currentTime > 0
+    ? { listener: now.listener, heard_s: audio.currentTime }
+    : {};
 
 /** The song's file, or else the stretch from the tape. `from` and `until` count from its start. */
 export function playEntry(entry, span, part) {
@@ -108,7 +131,7 @@ const isIn = (entry) => Boolean(now) && [now.entry.id, now.listed].includes(entr
 /** Whether the whole of this entry is in the player, and has not run out. */
 export const holds = (entry) => isIn(entry) && !now.part && !audio.ended;
 
-export const playing = (entry) => isIn(entry) && !audio.paused;
+export const playing = (entry) => isIn(entry) && !isPaused();
 
 export const toggleEntry = (entry, play = playEntry) =>
   holds(entry) || playing(entry) ? toggle() : play(entry);
@@ -118,13 +141,16 @@ export const position = (takeId) =>
   now?.entry.take_id === takeId ? now.origin + audio.currentTime : NaN;
 
 export function toggle() {
-  if (now?.entry.address && audio.paused)
-    playLive(now.entry.id, now.entry.title, now.entry.address);
-  else if (now) audio.paused ? audio.play().catch(() => {}) : audio.pause();
+  if (!now) return;
+  resting = !isPaused();
+  if (resting) audio.pause();
+  else if (now.entry.live || audio.error) load(place());
+  else audio.play().catch(() => {});
+  showState();
 }
 
 export function skip(seconds) {
-  if (now && !now.entry.address) audio.currentTime += seconds;
+  if (now && !now.entry.live) audio.currentTime += seconds;
 }
 
 export function stop() {
@@ -183,18 +209,44 @@ function finish() {
   then?.();
 }
 
-async function explainFailure() {
-  if (!now) return;
-  const [address, { listed, then }] = [audio.src, now];
-  stop();
-  const response = await fetch(address, { headers: { range: "bytes=0-0" } }).catch(() => null);
-  if (response?.ok) response.body.cancel(); // it may have no end
-  const body = await response?.json().catch(() => null);
-  complain(body?.error ?? "That could not be played.");
-  if (listed && response && !now) then?.(); // one bad file doesn't end the playlist
+/** `null` if fmrec can't be reached, or else whether it has that sound, and if not, why. */
+async function probe(address) {
+  const options = { headers: { range: "bytes=0-0" }, signal: AbortSignal.timeout(PATIENCE_MS) };
+  const response = await fetch(address, options).catch(() => null);
+  if (!response || GATEWAY_FAULTS.includes(response.status)) return null;
+  if (response.ok) response.body.cancel(); // it may have no end
+  const body = await response.json().catch(() => null);
+  return { ok: response.ok, reason: body?.error };
 }
 
-for (const name of ["play", "pause", "emptied"]) audio.addEventListener(name, showState);
+/** A browser's error doesn't tell a lost network from a bad file, so the server is asked. */
+async function recover() {
+  if (!now) return;
+  const [request, from] = [requests, place()];
+  const superseded = () => !now || request !== requests;
+  let [answer, waited] = [await probe(now.address), false];
+  if (!answer && !superseded()) notify("The sound will go on when fmrec can be reached.");
+  while (!answer && !superseded()) {
+    await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+    if (!superseded()) [answer, waited] = [await probe(now.address), true];
+  }
+  if (superseded()) return;
+  const stuck = !waited && Math.abs(from - now.brokeAt) < STUCK_S;
+  now.brokeAt = from;
+  if (answer.ok && !stuck) return load(from);
+  const { listed, then } = now;
+  stop();
+  complain(answer.reason ?? "That could not be played.");
+  if (listed) then?.(); // one bad file doesn't end the playlist
+}
+
+function notePause() {
+  if (!audio.error) resting = audio.paused;
+  showState();
+}
+
+for (const name of ["play", "pause"]) audio.addEventListener(name, notePause);
+audio.addEventListener("emptied", showState);
 audio.addEventListener("timeupdate", () => audio.currentTime >= now?.until && finish());
 audio.addEventListener("ended", finish);
-audio.addEventListener("error", explainFailure);
+audio.addEventListener("error", recover);

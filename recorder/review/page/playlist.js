@@ -4,7 +4,7 @@
 
 import { get } from "./api.js";
 import { complain, notify } from "./notices.js";
-import { audio, now, close as closePlayer, playEntry, stopIfAmong } from "./player.js";
+import { audio, close as closePlayer, inList, isPaused, now, playEntry, stopIfAmong } from "./player.js";
 import { counted, quoted } from "./words.js";
 
 const AHEAD = 30;
@@ -18,6 +18,7 @@ export const state = {
   tracks: new Map(), // for each id, the row that is played for it, or null if there is none
 };
 let [all, past, current] = [[], []];
+let earlier = new Set(); // the songs before the one that play began at, which only a shuffle plays
 let loading = Promise.resolve();
 let lists = 0;
 
@@ -30,14 +31,30 @@ function shuffled(ids) {
   return mixed;
 }
 
-/** Lays out the rest of the list from the song that is playing. */
+/** Where in the list play is, or was before the queue broke in. */
+const placeInList = () => all.indexOf([...past, current].findLast((id) => all.includes(id)));
+
+/** Makes all the list but the song that is playing still to come. */
+function layOut() {
+  const at = placeInList();
+  earlier = new Set(all.slice(0, Math.max(at, 0)));
+  state.coming = all.slice(at + 1);
+}
+
+/** Changes only the order of what is to come: no song is lost, and none that has gone returns. */
 function arrange() {
-  if (state.shuffle) state.coming = shuffled(all.filter((id) => id !== current));
-  else {
-    const at = all.indexOf([...past, current].findLast((id) => all.includes(id)));
-    [past, state.coming] = [all.slice(0, Math.max(at, 0)), all.slice(at + 1)];
-  }
+  const left = new Set([...state.coming, ...earlier]);
+  const at = placeInList();
+  const inOrder = [...all.slice(at + 1), ...all.slice(0, at + 1)].filter((id) => left.has(id));
+  state.coming = state.shuffle ? shuffled(inOrder) : inOrder.filter((id) => !earlier.has(id));
   return lookAhead();
+}
+
+function begin(ids) {
+  all = ids;
+  layOut();
+  if (!state.shuffle) past = [...earlier];
+  return arrange();
 }
 
 /** Asks about the next songs, and drops those that can't be played. */
@@ -58,6 +75,7 @@ async function lookAhead() {
 
 function start(id, track, span) {
   current = id;
+  earlier.delete(id);
   playEntry(track, { ...span, listed: id, then: next });
 }
 
@@ -65,8 +83,9 @@ function start(id, track, span) {
 function load(label, source) {
   const mine = ++lists;
   [state.label, state.coming, all, past] = [label, [], [], []];
+  earlier.clear();
   const asked = Array.isArray(source) ? Promise.resolve({ ids: source }) : get("playlist", source);
-  const loaded = asked.then(({ ids }) => mine === lists && ((all = ids), arrange()));
+  const loaded = asked.then(({ ids }) => mine === lists && begin(ids));
   loading = loaded.catch(() => {});
   return loaded;
 }
@@ -88,6 +107,7 @@ export async function playAll(label, source, shuffle) {
 
 export function setShuffle(on) {
   state.shuffle = localStorage.shuffle = on;
+  if (!state.coming.length && !earlier.size) layOut(); // all has been heard, so it starts again
   return arrange();
 }
 
@@ -130,23 +150,24 @@ export async function previous() {
 export async function enqueue(songs) {
   state.queued.push(...songs.map((song) => song.id));
   notify(`Queued ${songs.length === 1 ? quoted(songs[0]) : counted(songs.length, "song")}.`);
-  await (now?.listed && !audio.ended ? lookAhead() : audio.paused ? next() : lookAhead());
+  await (!inList() && isPaused() ? next() : lookAhead());
 }
 
 /** `line` is "queued" or "coming". */
 export function removeAt(line, index) {
-  state[line].splice(index, 1);
+  earlier.delete(...state[line].splice(index, 1));
   return lookAhead();
 }
 
 export function moveToFront(line, index) {
   state.queued.unshift(...state[line].splice(index, 1));
+  earlier.delete(state.queued[0]);
   return lookAhead();
 }
 
 /** For songs that are about to be deleted. If one is playing, the next takes over. */
 export function leaveOut(ids) {
-  const goesOn = now?.listed && ids.includes(now.entry.id) && !audio.paused;
+  const goesOn = now?.listed && ids.includes(now.entry.id) && !isPaused();
   const stays = (id) => !ids.includes(id) && !ids.includes(state.tracks.get(id)?.id);
   [state.queued, state.coming] = [state.queued.filter(stays), state.coming.filter(stays)];
   stopIfAmong(ids);
@@ -155,6 +176,7 @@ export function leaveOut(ids) {
 
 export function close() {
   [state.queued, state.coming, all, past, current] = [[], [], [], []];
+  earlier.clear();
   lists++;
   closePlayer();
 }

@@ -70,6 +70,7 @@ export function previewPanel(signal, onTexts) {
     const before = current;
     [current, element.hidden] = [null, true];
     stopLive(KEY);
+    if (before && !signal.aborted) onTexts([]);
     await before?.id.then((id) => remove(`previews/${id}`)).catch(() => {});
   }
 

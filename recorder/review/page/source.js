@@ -3,24 +3,24 @@
 import { get } from "./api.js";
 import { searchPanel } from "./directory.js";
 import { button, fill, h } from "./dom.js";
-import { field } from "./fields.js";
+import { addressField } from "./fields.js";
 import { scanPanel } from "./fm.js";
 
 const isAddress = (source) => source.includes("://");
 
 /**
- * `before` is the source that the station has. `onChoice` is called when there is one to try, with
- * the name that it gives itself, if any.
+ * `setup` is the station's, if it exists. `onChoice` is called when there is a source to try, with
+ * the name that it gives itself, if any. `onEdit` is called when that is no longer the source.
  */
-export function sourcePicker(signal, before, onChoice) {
+export function sourcePicker(signal, setup, onChoice, onEdit) {
+  const before = setup?.source ?? "";
   let chosen = before && !isAddress(before) ? before : null; // null is the stream
-  const address = field(
+  const address = addressField(
     "source",
     "Stream address",
-    isAddress(before)
-      ? "A password or key in it is not shown. It stays unless you change the address."
-      : "The stream itself, or its .m3u, .pls or .m3u8 link.",
-    { inputmode: "url", placeholder: "https://", value: isAddress(before) ? before : "" },
+    "The stream itself, or its .m3u, .pls or .m3u8 link.",
+    { placeholder: "https://", value: isAddress(before) ? before : "" },
+    setup?.hidden.includes("source"),
   );
   const inputs = h(".choices", h("p.soft", "Looking for inputs…"));
   const fault = h("p.fault", { role: "alert", hidden: true });
@@ -31,7 +31,7 @@ export function sourcePicker(signal, before, onChoice) {
     "fieldset.stack",
     h("legend", "Where does it come from?"),
     inputs,
-    scanPanel(signal, choice),
+    scanPanel(signal, choice, loseChoice),
     fault,
     h(".choices", stream),
     directory.element,
@@ -39,10 +39,11 @@ export function sourcePicker(signal, before, onChoice) {
   );
 
   // Not at each key, or the server would call on every half-typed address.
-  address.input.addEventListener("input", (event) => {
+  address.element.addEventListener("input", (event) => {
     [chosen, stream.control.checked] = [null, true];
     refuse(null);
     directory.unpick();
+    onEdit();
     if (event.inputType === "insertFromPaste") tryStream();
   });
   address.input.addEventListener("keydown", (event) => {
@@ -59,14 +60,23 @@ export function sourcePicker(signal, before, onChoice) {
     const checked = source === chosen && Boolean(before || chosen);
     return h(
       "label.choice",
-      h("input", { type: "radio", name: "kind", checked, onchange }),
+      h("input", { type: "radio", name: "kind", value: source ?? "", checked, onchange }),
       h("span", h("b", name), detail && h("span.soft.small", detail)),
     );
+  }
+
+  /** Only what is shown can be the source. Its own row may stand for one that a scan listed. */
+  function loseChoice() {
+    const other = [...inputs.querySelectorAll("input")].find(({ value }) => value === chosen);
+    if (other) return void (other.checked = true);
+    [chosen, stream.control.checked] = [null, Boolean(address.value())];
+    onEdit();
   }
 
   /** A station from the directory is a stream like any other, so it fills in the address. */
   function hearListed({ name, source }) {
     [chosen, stream.control.checked, address.input.value] = [null, true, source];
+    address.showHidden();
     refuse(null);
     onChoice({ aloud: true, called: name });
   }
@@ -96,6 +106,7 @@ export function sourcePicker(signal, before, onChoice) {
     element,
     refuse,
     value: () => chosen ?? address.value(),
+    dropsHidden: () => !chosen && address.dropsHidden(),
     get input() {
       return chosen ? element.querySelector(":checked") : address.input;
     },

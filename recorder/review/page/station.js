@@ -3,7 +3,7 @@
 import { get, latest, post, remove } from "./api.js";
 import { titlesPanel } from "./directory.js";
 import { ask, button, fill, h, link, select } from "./dom.js";
-import { field } from "./fields.js";
+import { addressField, field } from "./fields.js";
 import { complain, notify } from "./notices.js";
 import { previewPanel } from "./preview.js";
 import { sourcePicker } from "./source.js";
@@ -41,7 +41,7 @@ export function station(page, signal, { name }) {
 /** `name` and `setup` are those of the station to change. `all` is the list of stations. */
 function form(signal, name, setup, all) {
   const fields = {
-    source: sourcePicker(signal, setup?.source ?? "", tryOut),
+    source: sourcePicker(signal, setup, tryOut, forgetSource),
     name: field("name", "Name", name ? "Songs that are saved keep the old name." : "", {
       value: name,
     }),
@@ -49,11 +49,12 @@ function form(signal, name, setup, all) {
       value: setup?.hours.join("; "),
       placeholder: "Always",
     }),
-    titles_from: field(
+    titles_from: addressField(
       "titles_from",
       "Titles from",
       "For a tuner: the address of the same station’s stream, whose titles then name the songs.",
-      { value: setup?.titles_from, inputmode: "url", onchange: retry },
+      { value: setup?.titles_from, onchange: retry },
+      setup?.hidden.includes("titles_from"),
     ),
     title_pattern: field(
       "title_pattern",
@@ -64,9 +65,9 @@ function form(signal, name, setup, all) {
   };
   const format = formatPicker(fields.source, setup?.format, all.format);
   let offered = ""; // the name that the source gave itself, which stands until another is typed
-  const texts = textsTable(fields);
-  const preview = previewPanel(signal, texts.show);
   const usualCase = h("input", { type: "checkbox", checked: Boolean(setup?.usual_case) });
+  const texts = textsTable(fields, usualCase);
+  const preview = previewPanel(signal, texts.show);
   const stream = titlesPanel(fields.titles_from.input);
   stream.offer(setup?.source ?? "", name ?? "");
   const again = h("input", { type: "checkbox" });
@@ -79,7 +80,7 @@ function form(signal, name, setup, all) {
       [fields.hours, fields.titles_from, fields.title_pattern].map((each) => each.element),
       texts.element,
       h("label.choice.plain", usualCase, "Give names in capitals their usual case"),
-      name && h("label.choice.plain", again, "Name its saved songs again by this pattern"),
+      name && h("label.choice.plain", again, "Name its saved songs again in this way"),
     ),
   );
   const submit = h("button.primary", name ? "Save" : "Start recording");
@@ -95,8 +96,15 @@ function form(signal, name, setup, all) {
       usual_case: usualCase.checked,
       format: format.value(),
     };
-    const same = ([key, value]) => JSON.stringify(value) === JSON.stringify(setup?.[key]);
+    const same = ([key, value]) =>
+      JSON.stringify(value) === JSON.stringify(setup?.[key]) && !fields[key]?.dropsHidden?.();
     return Object.fromEntries(Object.entries(typed).filter((each) => !same(each)));
+  }
+
+  /** What was heard of one source says nothing of the next. */
+  function forgetSource() {
+    preview.end();
+    stream.offer("", "");
   }
 
   function retry() {
@@ -184,9 +192,10 @@ function formatPicker(source, chosen, usual) {
 }
 
 /** The station's last texts, as the pattern that is being typed would read them. */
-function textsTable(fields) {
+function textsTable(fields, usualCase) {
   let [texts, timer] = [[]];
-  const element = h("div", h("p.soft.small", "The station’s texts show here once it sends some."));
+  const none = h("p.soft.small", "The station’s texts show here once it sends some.");
+  const element = h("div", none);
   const row = ({ text, artist, title }) =>
     h(
       "tr",
@@ -201,18 +210,20 @@ function textsTable(fields) {
         texts,
         title_pattern: fields.title_pattern.value() || null,
         station: fields.name.value(),
+        usual_case: usualCase.checked,
       }).catch((error) => error),
     (answer) => {
       if (answer instanceof Error) return fields.title_pattern.refuse(answer.fields?.title_pattern);
       const head = ["Its last texts", "Artist", "Title"].map((each) => h("th", each));
-      if (answer.length)
-        fill(element, h("table.texts", h("thead", h("tr", head)), h("tbody", answer.map(row))));
+      const table = h("table.texts", h("thead", h("tr", head)), h("tbody", answer.map(row)));
+      fill(element, answer.length ? table : none);
     },
   );
   fields.title_pattern.input.addEventListener("input", () => {
     clearTimeout(timer);
     timer = setTimeout(read, TYPING_MS);
   });
+  usualCase.addEventListener("change", read);
   return { element, show: (latestTexts) => ((texts = latestTexts), read()) };
 }
 

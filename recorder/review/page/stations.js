@@ -1,6 +1,6 @@
 // Keeps asking what the recorders are doing, and says it in plain words.
 
-import { api, get } from "./api.js";
+import { PATIENCE_MS, api, get } from "./api.js";
 import { clamp } from "./canvas.js";
 import { fill, h, icon } from "./dom.js";
 import { playLive } from "./player.js";
@@ -68,7 +68,8 @@ let asked = 0;
 /** Sends a "stations" event with each answer, or with null if there was none. Returns the same. */
 export async function poll() {
   const [watch, mine] = [document.body.dataset.view === "live", ++asked];
-  const detail = await get("stations", { watch }).catch(() => null);
+  const signal = AbortSignal.timeout(PATIENCE_MS); // a lost network gives no error for minutes
+  const detail = await get("stations", { watch }, { signal }).catch(() => null);
   if (mine !== asked) return detail; // it may be from before a change
   dispatchEvent(new CustomEvent("stations", { detail }));
   clearTimeout(timer);
