@@ -23,7 +23,7 @@ def retag(
 ) -> None:
     """Bring older songs' tags and playlists up to date. What you or other programs wrote stays."""
     options.single_threaded()
-    from recorder.library import log, takes
+    from recorder.library import log, rules, takes
     from recorder.library.library import Library
     from recorder.pipeline import retagging
     from recorder.settings.load import load_settings
@@ -38,6 +38,9 @@ def retag(
         recorded = (take for name in chosen for take in takes.of_station(opened, name))
         if names and not settings.configured and any(take.title_pattern for take in recorded):
             raise RecorderError("These songs were named by a title_pattern: give its --config.")
+        in_force = rules.stored(opened) or settings.rules
+        if settings.configured and in_force.name_pattern != settings.name_pattern:
+            options.warn("The new name_pattern counts once a recorder has started with it.")
         renamed = {
             name: load_settings(config, library=library, station=name)
             for name in (chosen if names else ())

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 from recorder.cli.main import make_app
 from recorder.errors import RecorderError
-from recorder.library import riff, tags
+from recorder.library import riff, rules, tags
 from tests.library import shelf
 from tests.repeats.air import song
 
@@ -131,3 +131,13 @@ def test_a_playlist_says_that_it_is_utf_8_if_that_matters(radio):
     path.write_bytes(marked[3:])
     retag(radio)
     assert path.read_bytes() == marked
+
+
+def test_it_says_why_a_new_name_pattern_moves_nothing_yet(radio, tmp_path):
+    radio.play(song(1, 20), titles=[(0, "Ann - One")])
+    rules.store(radio.library, radio.settings.rules)
+    config = tmp_path / "config.yaml"
+    config.write_text('name_pattern: "{station}/all/{name}"')
+    words = ["retag", "--config", str(config), "--library", str(radio.library.root)]
+    result = CliRunner().invoke(make_app(["retag"]), words, catch_exceptions=False)
+    assert "once a recorder has started" in result.stderr
