@@ -53,7 +53,8 @@ def test_what_a_pattern_matches(pattern, name, found):
         ("a.m3u8", "a/01 - Ann - One.flac\nfile:///a/Zo%C3%AB%20-%20Two,%20Again.ogg"),
         ("a.csv", 'URI,Track Name,Artist Name(s)\n1,One,Ann\n2,"Two, Again",Zo\u00eb'),
         ("a.CSV", "sep=;\nMy songs;\nArtist;Title\nAnn;One\n;\nZo\u00eb;Two, Again"),
-        ("a.csv", 'Ann,One\nZo\u00eb,"Two, Again"'),
+        ("a.csv", '# Exported today\nAnn,One\nZo\u00eb,"Two, Again"'),
+        ("a.csv", "Track-Name;K\u00fcnstlername(n)\nOne;Ann\nTwo, Again;Zo\u00eb"),
     ],
     ids=lambda each: ascii(each)[:20],
 )
@@ -67,6 +68,11 @@ def test_a_list_may_name_artists_and_what_is_no_pattern_is_told():
     table = b"artist,title\nQueen,\nAnn;Bob,One\nCy,Two"
     assert song_lists.patterns_in(table)[0] == ["artist: Queen", "Ann* - One", "Cy - Two"]
     assert song_lists.patterns_in(b"vale*\n-----") == (["vale*"], ["-----"])
+    vague = ["a/01.flac", "a/02 One.mp3", "Track 03.wav"]
+    playlist = "\n".join([*vague, "04 Thunderstruck.mp3"]).encode()
+    assert song_lists.patterns_in(playlist, "a.m3u") == (["Thunderstruck"], vague)
+    wide = "Title,Artist\uff08s\uff09\nOne,Ann".encode()
+    assert song_lists.patterns_in(wide) == (["Ann - One"], [])
     assert song_lists.patterns_in(b"artist,title", "a.csv") == ([], [])
     with pytest.raises(RecorderError, match="not a text"):
         song_lists.patterns_in(b"PK\3\4\0\0")
