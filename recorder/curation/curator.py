@@ -9,7 +9,7 @@ import logging
 from recorder import heartbeat
 from recorder.curation import stages
 from recorder.curation.job import Job, Place
-from recorder.library import log, moves, rules, todo
+from recorder.library import locks, log, moves, rules, todo
 from recorder.library.changes import StaleError, retried
 from recorder.library.library import STORAGE_ERRORS, Library, explain, is_damage
 from recorder.library.log import NoSuchEntryError
@@ -37,7 +37,7 @@ def settle(
     recorder, whose settings say what is to follow them.
     """
     try:
-        with todo.turn(library, LOCK, PATIENCE_S) as mine:
+        with locks.turn(library.root, LOCK, PATIENCE_S) as mine:
             if mine:
                 moves.recover(library)
                 _work_through(library, settings, measured or {}, new_songs)

@@ -1,11 +1,9 @@
-"""What is still to be done for each row, and whose turn it is to do it."""
+"""What is still to be done for each row."""
 
 import json
 from collections.abc import Sequence
-from contextlib import AbstractContextManager
 from typing import Literal, NamedTuple
 
-from recorder.library import locks
 from recorder.library.library import Library
 from recorder.library.log import WITH_SONGS
 
@@ -113,7 +111,3 @@ def drop_needless(library: Library) -> None:
         f"AND NOT EXISTS (SELECT 1 FROM {WITH_SONGS} WHERE id = entry_id AND file IS NOT NULL "
         "AND (step IN ('announce', 'admit') OR artist IS NULL OR title IS NULL))"
     )
-
-
-def turn(library: Library, name: str, patience_s: float) -> AbstractContextManager[bool]:
-    return locks.turn(library.root, name, patience_s)
