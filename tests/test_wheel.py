@@ -9,21 +9,20 @@ from pathlib import Path
 from urllib.request import urlopen
 
 CHECKOUT = Path(__file__).parents[1]
-INSTALLER_ENVIRONMENT = dict(os.environ)  # before HOME is hidden: pip needs its settings and cache
+INSTALLER_ENVIRONMENT = dict(os.environ)  # before HOME is hidden: uv needs its settings and cache
 
 
-def run(tool, *arguments):
-    command = [sys.executable, "-m", tool, "--quiet", *arguments]
+def uv(*arguments):
+    command = [sys.executable, "-m", "uv", "--quiet", "--system-certs", *arguments]
     subprocess.run(command, check=True, env=INSTALLER_ENVIRONMENT)
 
 
 def test_the_wheel_records_serves_and_installs_its_service(tmp_path, home):
-    run("pip", "wheel", "--no-deps", "--wheel-dir", tmp_path, CHECKOUT)
+    uv("build", "--wheel", "--python", sys.executable, "--out-dir", tmp_path, CHECKOUT)
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv"], check=True)
     [wheel], pins = tmp_path.glob("*.whl"), CHECKOUT / "requirements/run.txt"
     python = tmp_path / "venv/bin/python"
-    # Its cache then serves scripts/test-versions too.
-    run("uv", "--system-certs", "pip", "install", "--python", python, "-c", pins, wheel)
+    uv("pip", "install", "--python", python, "-c", pins, wheel)
     fmrec, library = tmp_path / "venv/bin/fmrec", ["--library", tmp_path / "library"]
 
     def printed(*arguments):

@@ -6,17 +6,23 @@ import subprocess
 import numpy as np
 import pytest
 import soundfile
+from typer.testing import CliRunner
 
 from recorder import resources
+from recorder.cli.main import make_app
 from recorder.dsp.units import RATE
+from recorder.errors import RecorderError
 from tests.programmes import band_song, synth_song, talk
 from tests.recording import FMREC
 
 
 @pytest.fixture
-def fmrec(tmp_path):
+def fmrec(tmp_path, monkeypatch):
+    """In this process, since scikit-learn takes seconds to load. A `RecorderError` is raised."""
+    monkeypatch.chdir(tmp_path)
+
     def run(*arguments):
-        return subprocess.run([FMREC, *arguments], cwd=tmp_path, capture_output=True, text=True)
+        return CliRunner().invoke(make_app(), list(map(str, arguments)), catch_exceptions=False)
 
     return run
 
@@ -32,7 +38,7 @@ def test_classify_labels_every_frame_and_goes_on_past_a_bad_file(fmrec, tmp_path
     done = fmrec("classify", "notes.wav", "talk.wav", "--json")
     [result] = json.loads(done.stdout)
     assert (result["file"], result["frame_s"], len(result["labels"])) == ("talk.wav", 0.5, 11)
-    assert done.returncode == 1
+    assert done.exit_code == 1
     assert "notes.wav is not audio" in done.stderr
 
 
@@ -47,7 +53,7 @@ def test_a_trained_model_knows_audio_that_it_has_not_heard(fmrec, tmp_path, how,
     write(tmp_path / "test/speech/b.wav", voices[30 * RATE :])
     write(tmp_path / "test/music/b.wav", band_song()[100 * RATE : 120 * RATE])
 
-    assert fmrec("train", "train", how, "--hours", "0.3").returncode == 0
+    assert fmrec("train", "train", how, "--hours", "0.3").exit_code == 0
     result = json.loads(fmrec("evaluate", "test", "--model", "model.npz", "--json").stdout)
     assert result["accuracy"] >= least
 
@@ -55,11 +61,13 @@ def test_a_trained_model_knows_audio_that_it_has_not_heard(fmrec, tmp_path, how,
 def test_training_is_seeded_and_never_overwrites_unasked(fmrec, tmp_path):
     write(tmp_path / "speech/a.wav", talk(10))
     write(tmp_path / "music/a.wav", band_song()[: 20 * RATE])
-    for name in ("one.npz", "two.npz"):
-        assert fmrec("train", ".", "--hours", "0.1", "--seed", "5", "-o", name).returncode == 0
+    train = ["train", ".", "--hours", "0.1", "--seed", "5", "-o"]
+    assert fmrec(*train, "one.npz").exit_code == 0
+    subprocess.run([FMREC, *train, "two.npz"], check=True)  # with other hashes and addresses
     with np.load(tmp_path / "one.npz") as one, np.load(tmp_path / "two.npz") as two:
         assert all(np.array_equal(one[name], two[name]) for name in one)
-    assert "--force" in fmrec("train", ".", "-o", "one.npz").stderr
+    with pytest.raises(RecorderError, match="--force"):
+        fmrec("train", ".", "-o", "one.npz")
 
 
 @pytest.mark.parametrize(
@@ -67,9 +75,8 @@ def test_training_is_seeded_and_never_overwrites_unasked(fmrec, tmp_path):
 )
 def test_training_says_what_it_lacks(fmrec, tmp_path, folder, message):
     write(tmp_path / folder / "a.wav", talk(3))
-    done = fmrec("train", folder)
-    assert done.returncode == 1
-    assert message in done.stderr
+    with pytest.raises(RecorderError, match=message):
+        fmrec("train", folder)
 
 
 def test_evaluate_prints_accuracy_confusion_and_grades(fmrec):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from recorder.library import takes
+from recorder.library import seal, takes
 from recorder.library.library import Library
 from recorder.pipeline.stop import Stop
 from recorder.segment.profiles import default_profiles
@@ -99,30 +99,30 @@ def test_thirty_kills_at_random_moments_leave_every_song_once_and_whole(studio):
     played = one_song()
     chance = random.Random(4)
 
-    def ask(sql, *values):
-        with Library(studio.root) as library:
-            return library.db.execute(sql, values).fetchone()[0]
-
     def is_saving():
         with suppress(FileNotFoundError):  # a change's folder has just gone
             return any(studio.root.glob("edits/*/.*.part"))
 
-    def is_comparing():
-        return ask("SELECT count(*) FROM todo WHERE step = 'new'") > 0
+    def is_comparing(library):
+        return library.db.execute("SELECT 1 FROM todo WHERE step = 'new'").fetchall()
 
     def live_and_die(moment):
-        last_take = ask("SELECT total(seq) FROM sqlite_sequence WHERE name = 'takes'")
+        with Library(studio.root) as library:
+            last_take = seal.last_id(library.db, "takes")
         number = chance.choice([0, 5, 13, 14, 15])  # from 13 on, there is enough for a song
-        reel = studio.root / "tape" / f"{last_take + 1:.0f}" / f"{number:07}.reel"
+        reel = studio.root / "tape" / f"{last_take + 1}" / f"{number:07}.reel"
         with studio.forked() as (process, pipe):
             if moment != "recovering":
                 pipe.write(played.tobytes())
             if moment == "listening":
                 _spin(reel.exists)
-            elif moment in ("saving", "comparing"):
+            elif moment == "saving":
                 pipe.close()
-                reached = is_saving if moment == "saving" else is_comparing
-                _spin(lambda: reached() or not process.is_alive())
+                _spin(lambda: is_saving() or not process.is_alive())
+            elif moment == "comparing":
+                pipe.close()
+                with Library(studio.root) as library:
+                    _spin(lambda: is_comparing(library) or not process.is_alive())
             else:
                 _spin(lambda: studio.status().pid == process.pid)
             time.sleep(chance.uniform(0, 0.06 if moment in ("listening", "saving") else 0.3))
