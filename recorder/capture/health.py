@@ -1,6 +1,6 @@
 """Watches a signal for what a user can mend: the cable, the level, the tuning and the wiring."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -87,7 +87,8 @@ NO_STATION = Problem(
     "Check the aerial, and the frequency with `fmrec scan`. "
     "An RTL-SDR Blog V4 needs rtl-sdr 2.0.1 or later.",
 )
-DEAD_AIR = Problem(NO_SIGNAL.kind, "the station sends only silence", "The fault is at the station.")
+AT_STATION = "The fault is at the station."
+DEAD_AIR = Problem(NO_SIGNAL.kind, "the station sends only silence", AT_STATION)
 WEAK = Problem(
     "weak",
     "the signal is weak, so it hisses and RDS is lost",
@@ -116,9 +117,13 @@ class _Steps(NamedTuple):
 
 
 class Monitor:
-    """`level_db` and `peak_db` are those of the last 0.5 s, in dB of full scale."""
+    """`level_db` and `peak_db` are those of the last 0.5 s, in dB of full scale.
 
-    def __init__(self, rate: int, channels: int) -> None:
+    Sound that is `streamed` came through no cable or tuner of the user's.
+    """
+
+    def __init__(self, rate: int, channels: int, *, streamed: bool = False) -> None:
+        self._streamed = streamed
         self.reception: Reception | None = None  # the latest, if the source tells it
         self._rate = rate
         self._size = round(rate * BLOCK_S)
@@ -145,7 +150,8 @@ class Monitor:
     def problems(self) -> list[Problem]:
         """What is wrong now, the gravest first."""
         steps = self._latest()
-        return self._judge(steps) if steps and len(steps.level_db) >= LEAST_STEPS else []
+        found = self._judge(steps) if steps and len(steps.level_db) >= LEAST_STEPS else []
+        return [replace(each, advice=AT_STATION) for each in found] if self._streamed else found
 
     def _latest(self) -> _Steps | None:
         if count := sum(map(len, self._pending)) // self._size:

@@ -11,6 +11,7 @@ from typing import Literal
 from recorder.capture import health
 from recorder.capture.card.source import CardSource, list_inputs
 from recorder.capture.pilot import PilotFilter
+from recorder.capture.playlist import is_web
 from recorder.capture.source import Block, Gap, Notice, Source, Waiting
 from recorder.classify.model import load_model
 from recorder.errors import RecorderError
@@ -181,7 +182,8 @@ def _listen(
             match event:
                 case Block():
                     if not monitor:
-                        monitor = health.Monitor(event.rate, event.channels)
+                        streamed = is_web(source.name)
+                        monitor = health.Monitor(event.rate, event.channels, streamed=streamed)
                         shape = f"{event.rate} Hz, channels: {event.channels}"
                         yield Finding("source", "ok", f"{source.name}, {shape}")
                     monitor.push((notch.push(event) if notch else event).samples)

@@ -8,6 +8,7 @@ from itertools import islice
 import numpy as np
 
 from recorder.capture.health import SILENT_DB, Monitor
+from recorder.capture.playlist import is_web
 from recorder.capture.source import Block, Notice, Waiting
 from recorder.frames import CLASSES, NOISE, SILENCE
 from recorder.library.log import Entry
@@ -135,7 +136,7 @@ class Reporter:
         status, listener = self._status, current.listener
         if self._monitor is None or status.take_id != current.take.id:
             logger.info("Recording %s at %d Hz, %s", status.source, block.rate, _layout(block))
-            self._monitor = Monitor(block.rate, block.channels)
+            self._monitor = Monitor(block.rate, block.channels, streamed=is_web(status.source))
             self._due = 0.0
             self._classes.clear()
             self._levels.clear()

@@ -67,3 +67,9 @@ def test_the_meter_reads_a_tone_at_any_rate(rate):
     monitor.push(pcm(16_384 * np.sin(2 * np.pi * 443 * np.arange(3 * rate) / rate))[:, None])
     assert (monitor.level_db, monitor.peak_db) == pytest.approx((-9.03, -6.02), abs=0.05)
     assert not monitor.problems
+
+
+def test_a_silent_stream_is_not_blamed_on_a_cable():
+    monitor = Monitor(RATE, 2, streamed=True)
+    assert kinds(noise(0), monitor) == ["no_signal"]
+    assert monitor.problems[0].advice == "The fault is at the station."
