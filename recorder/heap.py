@@ -6,6 +6,7 @@ Splitting 50 minutes of CD-quality sound ends with 132 MB in use, against 145 MB
 import ctypes
 import gc
 from contextlib import suppress
+from functools import cache
 
 # From malloc.h, with their values.
 OPTIONS = {
@@ -25,5 +26,12 @@ def tune() -> None:
 def shrink() -> None:
     """Give back what is free. The heap's holes would otherwise grow for hours."""
     gc.collect()  # PyAV leaves a cycle of 300 kB for every file that it has encoded
+    _freeze_once()
     with suppress(AttributeError):
         ctypes.CDLL(None).malloc_trim(0)
+
+
+@cache
+def _freeze_once() -> None:
+    """The modules are loaded by now, and later collections need not go through them."""
+    gc.freeze()

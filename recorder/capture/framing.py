@@ -78,6 +78,10 @@ class _Ahead:
             self._data, self._at, self._ended = self._data[self._at :] + more, 0, not more
         return self._data[self._at + at : self._at + at + count]
 
+    def at_hand(self) -> bytes:
+        """What has come already."""
+        return self._data[self._at : self._at + READ_BYTES]
+
     def take(self, count: int) -> bytes:
         data = self.peek(count)
         self._at += len(data)
@@ -117,7 +121,9 @@ def _frames(ahead: _Ahead) -> Iterator[bytes | _Mark]:
     kind, in_step, damaged = None, False, False
     while head := ahead.peek(HEAD_BYTES):
         found = frames.kind_and_size(head)
-        if found and ((in_step and found[0] == kind) or _begins_frames(ahead, 0)):
+        if in_step and not damaged and (size := _flawless(ahead.at_hand(), kind)) > 0:
+            yield ahead.take(size)  # many at once, since FFmpeg calls for each piece
+        elif found and ((in_step and found[0] == kind) or _begins_frames(ahead, 0)):
             size = _unbroken(ahead, found[1])
             frame = ahead.take(size)
             if len(frame) < found[1]:  # broken off by the next frame, or by the end
@@ -139,6 +145,17 @@ def _frames(ahead: _Ahead) -> Iterator[bytes | _Mark]:
             damaged |= any(other) and len(head) >= frames.HEADER_BYTES  # zeros are padding
     if damaged and kind:
         yield _Mark.DAMAGE
+
+
+def _flawless(data: bytes, kind: frames.Kind | None) -> int:
+    """The bytes of the frames of this kind that begin it, as long as another follows each."""
+    size, found = 0, frames.kind_and_size(data)
+    while found and found[0] == kind:
+        end = size + found[1]
+        found = frames.kind_and_size(data[end : end + frames.HEADER_BYTES])
+        if found:
+            size = end
+    return size
 
 
 def _without_size(first_frame: bytes) -> bytes:

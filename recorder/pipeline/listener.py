@@ -58,12 +58,18 @@ class Listener:
         start_s = self.analyser.song_start_s
         return None if start_s is None else self._start / self._rate + start_s
 
+    def fills_batch(self, samples: Pcm, *, soon: bool = False) -> bool:
+        """If not, `push` only holds them."""
+        batch_s = WATCHED_BATCH_S if soon else self._batch_s
+        return sum(map(len, self._held)) + len(samples) >= self._rate * batch_s
+
     def push(self, samples: Pcm, *, soon: bool = False) -> list[Decision]:
         """`soon` is for a person who waits to see the frames. It changes no decision."""
+        full = self.fills_batch(samples, soon=soon)
         self._end += len(samples)
         self._held.append(samples)
         self.frames = None
-        if sum(map(len, self._held)) < self._rate * (WATCHED_BATCH_S if soon else self._batch_s):
+        if not full:
             return []
         self._hear(self._release())
         decisions = []

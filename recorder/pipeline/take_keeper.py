@@ -103,7 +103,10 @@ class TakeKeeper:
         if self._origin is not None:  # a file can be read again, so a hang loses none of it
             return current.listener.push(samples)
         soon = self._session.watcher.watched
-        return self.analysis.run(partial(current.listener.push, samples, soon=soon))
+        push = partial(current.listener.push, samples, soon=soon)
+        if self.analysis.abandoned or current.listener.fills_batch(samples, soon=soon):
+            return self.analysis.run(push)
+        return push()  # which costs less than waking the thread
 
     def note(self, event: Happening) -> None:
         """Act on anything but a block."""
