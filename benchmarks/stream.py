@@ -7,14 +7,17 @@ python -m benchmarks.stream RECORDING [--older CHECKOUT]
 """
 
 import argparse
+import compileall
 import os
 import signal
+import sqlite3
 import subprocess
 import sys
 import tempfile
 import time
 from collections import Counter
-from contextlib import ExitStack
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +25,7 @@ from benchmarks.live import figure
 from recorder.containers import open_container
 from recorder.lab.evaluate import Times, grade
 from recorder.lab.labels import read_labels
+from recorder.library.presence import LOG_NAME
 from tests.rigs import Icecast
 
 BYTES_PER_S = 16_000
@@ -36,8 +40,19 @@ class Recorder:
         self.process = subprocess.Popen(command, cwd=checkout, stdout=subprocess.DEVNULL)
         self.peak_mb = self.cpu_s = self.written = 0.0
 
+    def is_at_work(self) -> bool:
+        """Whether its log has a take that is not yet cut to its end, or a song to curate."""
+        if not (self.folder / LOG_NAME).exists():  # streamripper
+            return False
+        sql = "SELECT 1 FROM takes WHERE NOT finished UNION SELECT 1 FROM todo WHERE step = 'new'"
+        with closing(sqlite3.connect(self.folder / LOG_NAME)) as db:  # of any version
+            return bool(db.execute(sql).fetchall())
+
     def stop(self) -> None:
-        """Its figures include starting, and saving the last songs."""
+        """Once the stream has ended. Its figures include starting, and saving every song."""
+        while self.is_at_work():
+            assert self.process.poll() is None, f"{self.name} has ended"
+            time.sleep(1)
         self.peak_mb = figure(self.process.pid, "VmHWM") / 1e3
         self.process.send_signal(signal.SIGINT)
         _, self.process.returncode, usage = os.wait4(self.process.pid, 0)
@@ -109,6 +124,8 @@ def main() -> None:
     here = Path(__file__).parents[1]
     entrants = [("`original`", here, "original"), ("`flac`", here, "flac")]
     entrants += [("`flac`, older", given.older, "flac")] if given.older else []
+    for _, checkout, _ in entrants:  # or compiling would count as recording
+        compileall.compile_dir(checkout / "recorder", quiet=1)
 
     with ExitStack() as stack:
         folder = tempfile.mkdtemp(dir=given.under) if given.keep else None
@@ -116,16 +133,17 @@ def main() -> None:
         sent = encoded(given.recording, under / "sent.mp3")
         server: Any = stack.enter_context(Icecast())  # type: ignore[no-untyped-call]
         server.FORMATS = {"mp3": ("-c:a", "copy", "-content_type", "audio/mpeg", "-f", "mp3")}
-        server.play(under / "sent.mp3")
+        encoder = server.play(under / "sent.mp3")
         began = time.monotonic()
         recorders = [start(under, server.url, *entrant) for entrant in entrants]
         recorders.append(start(under, server.url, "streamripper", here, None))
         for recorder in recorders:
             stack.callback(recorder.process.kill)
         announce(server, songs, began, len(sent) / BYTES_PER_S)
+        encoder.wait()
         print("| | written | tape | CPU | memory | grades |\n|---|---|---|---|---|---|")
-        for recorder in recorders:
-            recorder.stop()
+        with ThreadPoolExecutor(len(recorders)) as pool:  # or some would be left to run on
+            list(pool.map(Recorder.stop, recorders))
         for recorder in recorders:
             print(row(recorder, sent, songs), flush=True)
 
