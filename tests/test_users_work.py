@@ -1,6 +1,7 @@
 """Nothing that a person or another program did to a song is lost, whoever changes it next."""
 
 import json
+import shutil
 from subprocess import PIPE, Popen
 
 import numpy as np
@@ -33,6 +34,21 @@ COVER = b"\x89PNG\r\n\x1a\n" + bytes(50_000)
 def page(radio):
     with served(radio.library.root) as page:
         yield page
+
+
+@pytest.fixture(scope="module")
+def first_split(tmp_path_factory):
+    studio = recording.Studio(tmp_path_factory.mktemp("split"))
+    soundfile.write(studio.folder / "tape.wav", recording.one_song(), recording.RATE)
+    studio.invoke("split", studio.folder / "tape.wav")
+    return studio
+
+
+@pytest.fixture
+def split_tape(studio, first_split):
+    """A recording of one song, which has been split into the studio's library."""
+    shutil.copytree(first_split.root, studio.root)
+    return first_split.folder / "tape.wav"
 
 
 def tag(path, **tags):
@@ -132,10 +148,9 @@ def test_undoing_a_second_name_on_a_better_copy_leaves_the_first_as_the_users(ra
 
 
 @pytest.mark.parametrize("was", ["plain", "starred", "cut otherwise"])
-def test_splitting_a_recording_again_for_a_missing_file_counts_no_other_play(studio, was):
-    path = studio.folder / "tape.wav"
-    soundfile.write(path, recording.one_song(), recording.RATE)
-    studio.invoke("split", path)
+def test_splitting_a_recording_again_for_a_missing_file_counts_no_other_play(
+    studio, split_tape, was
+):
     [first] = studio.songs()
     with Library(studio.root) as library:
         edits.star(library, first.id, was == "starred")
@@ -147,7 +162,7 @@ def test_splitting_a_recording_again_for_a_missing_file_counts_no_other_play(stu
     [playlist] = studio.root.rglob("*.m3u")
     listed = playlist.read_text()
     first.path.unlink()
-    [cut] = json.loads(studio.invoke("split", path, "--json").stdout)
+    [cut] = json.loads(studio.invoke("split", split_tape, "--json").stdout)
     assert (cut["path"], playlist.read_text()) == (str(first.path), listed)
     assert studio.entries() == rows
     assert np.array_equal(samples_of(first.path), sound)
@@ -208,15 +223,12 @@ def test_a_song_can_be_blocked_however_often_it_has_aired(radio, page):
         ("songs/delete", None),
     ],
 )
-def test_splitting_a_recording_again_after_an_edit_invents_nothing(studio, route, body):
-    path = studio.folder / "tape.wav"
-    soundfile.write(path, recording.one_song(), recording.RATE)
-    studio.invoke("split", path)
+def test_splitting_a_recording_again_after_an_edit_invents_nothing(studio, split_tape, route, body):
     [first] = studio.songs()
     with served(studio.root) as page:
         page.post(route.format(id=first.id), **body or {"ids": [first.id]})
     rows = studio.entries()
-    cuts = json.loads(studio.invoke("split", path, "--json").stdout)
+    cuts = json.loads(studio.invoke("split", split_tape, "--json").stdout)
     assert studio.entries() == rows
     assert [cut["path"] for cut in cuts] == [str(row.path) for row in studio.songs()]
 

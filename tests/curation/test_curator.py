@@ -43,7 +43,8 @@ def killed_at(moment, root, settings):
 
 
 @pytest.mark.filterwarnings("ignore:This process.*multi-threaded")
-def test_a_kill_at_any_step_of_a_mend_loses_and_doubles_nothing(radio, tmp_path):
+def test_a_kill_at_any_step_of_a_mend_loses_and_doubles_nothing(radio, tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "fsync", lambda _: None)  # a kill is no power cut
     original = song(1, 24)
     first = radio.play(original, talk=(3, 0))
     before = first.path.read_bytes()
