@@ -6,6 +6,7 @@ Linux only. Exits with 1 if a check fails.
 """
 
 import argparse
+import os
 import resource
 import signal
 import subprocess
@@ -54,6 +55,8 @@ class Soak:
             f"{SETTINGS}rate: {rate}\nchannels: {channels}\nmodel: {model}\n"
         )
         self.command = [str(FMREC), "run", "--config", str(folder / "config.yaml")]
+        # Or the user's own recorder would remember this library, and miss it once it is deleted.
+        self.environment = os.environ | {"XDG_STATE_HOME": str(folder.absolute() / "state")}
         self.messages = folder / "messages.txt"
         self.played: list[list[Airing]] = []  # in each life
         self.heard_s: list[float] = []  # how much each life must have on tape
@@ -65,7 +68,9 @@ class Soak:
 
     def start(self) -> None:
         with self.messages.open("ab") as messages:
-            self.process = subprocess.Popen(self.command, stdin=subprocess.PIPE, stderr=messages)
+            self.process = subprocess.Popen(
+                self.command, stdin=subprocess.PIPE, stderr=messages, env=self.environment
+            )
         self.life_s, self.usage = 0.0, []
         self.played.append([])
 
