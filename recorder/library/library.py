@@ -11,6 +11,7 @@ from typing import Self
 
 from recorder.errors import RecorderError
 from recorder.library import presence, probe, repairs, seal, troubles
+from recorder.library.folding import folded
 from recorder.library.integrity import is_damage as is_damage
 from recorder.library.migrations import MIGRATIONS, migrate, version
 from recorder.library.presence import LOG_NAME as LOG_NAME
@@ -189,6 +190,7 @@ def _open(address: str) -> sqlite3.Connection:
         check_same_thread=False,  # a web server may open it in one thread and use it in the next
     )
     db.row_factory = sqlite3.Row
+    db.create_function("folded", 1, folded, deterministic=True)
     return db
 
 

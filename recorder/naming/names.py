@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from recorder.library import airings, log, tags, takes, todo
+from recorder.library import airings, log, renames, tags, takes, todo
 from recorder.library.changes import changing, retried
 from recorder.library.entry import Entry, Name, NameAuthor, NameSource, SongName
 from recorder.library.library import Library
@@ -125,8 +125,13 @@ def read_again(library: Library, station: str, pattern: str | None) -> None:
     A text that doesn't fit a pattern leaves its song's name alone, so a mistyped one does no harm.
     The curator then moves and tags the files.
     """
-    takes.set_title_pattern(library, station, pattern)
-    aired = [row for row in log.entries(library, station=station) if row.aired_title]
+    own = {take.id: take for take in renames.takes_of(library, station)}
+    with library.transaction():
+        for take in own.values():
+            takes.set_titling(library, replace(take, title_pattern=pattern))
+    called = {take.station for take in own.values()}
+    rows = (row for name in called for row in log.entries(library, station=name))
+    aired = [row for row in rows if row.aired_title and row.take_id in own]
     for row in {row.song_id: row for row in aired}.values():
         if not pattern and not any(titles.aired_name(library, row)):
             retried(note_aired_title)(library, row, row.aired_title)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from itertools import pairwise
 
-from recorder.library import casing, log, places, takes
+from recorder.library import casing, log, places, renames, takes
 from recorder.library.entry import Name
 from recorder.library.library import Library
 from recorder.naming import capitals, parts, reading
@@ -54,7 +54,8 @@ def aired_name(library: Library, entry: log.Entry) -> Name:
     name = reader.name(text, most_doubt=SURE)
     if not any(name):
         name = None, reader.loose_title(text)
-    return capitals.usual(name) if casing.is_usual(library, entry.station) else name
+    station = renames.present_name(library, log.take_of(library, entry))
+    return capitals.usual(name) if casing.is_usual(library, station) else name
 
 
 def to_read(library: Library, entry: log.Entry) -> list[log.Entry]:

@@ -11,14 +11,10 @@ from fnmatch import fnmatchcase
 from functools import lru_cache
 
 from recorder.library.entry import Name
+from recorder.library.folding import folded
 from recorder.library.lists import ARTIST
 from recorder.words import full_name
 
-_ACCENTS_AND_APOSTROPHES = re.compile("[\u0300-\u036f'`\u2018\u2019\u02bc]")
-# Letters that Unicode doesn't take apart.
-_PLAIN = str.maketrans("\u00f8\u0142\u0111\u00f0\u0131\u0127", "olddih") | str.maketrans(
-    {"\u00e6": "ae", "\u0153": "oe", "\u00fe": "th", "\u00b4": ""}
-)
 _GUEST = re.compile(r"\s[(\[]?(?:feat|ft|featuring)\b", re.I)
 _WHOLE = "\t"  # on both sides of an artist's name
 
@@ -65,8 +61,7 @@ def _of_pattern(pattern: str) -> tuple[str, ...]:
 
 def _spellings(text: str, kept: str = "") -> list[str]:
     """With punctuation as a space, and with none. The marks in `kept` stay."""
-    text = unicodedata.normalize("NFKD", text.casefold().translate(_PLAIN)).casefold()
-    text = unicodedata.normalize("NFC", _ACCENTS_AND_APOSTROPHES.sub("", text).translate(_PLAIN))
+    text = folded(text)
 
     def stays(letter: str) -> bool:
         return letter in kept or letter.isspace() or unicodedata.category(letter)[0] in "LNM"
