@@ -37,7 +37,6 @@ logger = logging.getLogger(__name__)
 AGAIN_S = 3600  # between looks for files that have changed
 LONGEST_S = 2 * 3600  # of one file is listened to, which bounds the memory needed
 JOIN_S = 1.0
-NICE = 19  # the lowest priority
 BUSY = "Another process is indexing the collection."
 _NAMED_FILE = re.compile(r"(?:\d{1,3}(?: - |\. |(?<=0\d) ))?(.+?) - (?:\d\d - )?(.+)")
 
@@ -187,16 +186,6 @@ def _name_of(path: Path) -> Name:
     return tidy_title(artist) or None, tidy_title(title) or None
 
 
-def _give_way() -> None:
-    try:
-        os.nice(NICE)
-    except OSError as error:  # as in the sandbox of a unit that an earlier version installed
-        print(f"The collection is indexed at normal priority: {explain(error)}.", file=sys.stderr)
-    # Linux may share the processors out by session first, and this program has one of its own.
-    with suppress(OSError):
-        Path("/proc/self/autogroup").write_text(str(NICE))
-
-
 def _main(root: str, *folders: str) -> None:
     parent = os.getppid()
 
@@ -204,7 +193,10 @@ def _main(root: str, *folders: str) -> None:
         if os.getppid() != parent:
             raise heartbeat.Cancelled
 
-    _give_way()
+    try:
+        os.nice(19)
+    except OSError as error:  # as in the sandbox of a unit that an earlier version installed
+        print(f"The collection is indexed at normal priority: {explain(error)}.", file=sys.stderr)
     with suppress(heartbeat.Cancelled), heartbeat.listening(end_with_parent):
         problem = update(Path(root), list(map(Path, folders)))
         if problem not in (None, BUSY):
