@@ -7,8 +7,9 @@ from recorder.edges.edge import Edge
 from recorder.editing import recut, restoring
 from recorder.editing.recut import Cutting, Piece, by_hand
 from recorder.errors import RecorderError
-from recorder.library import log, places
-from recorder.library.changes import Change, changing, retried
+from recorder.library import history, log, places
+from recorder.library.changes import Change, ConflictError, changing, retried
+from recorder.library.entry import Name
 from recorder.library.library import Library
 from recorder.library.log import Entry
 from recorder.library.takes import Take
@@ -93,10 +94,15 @@ def join(library: Library, entry_id: int, other_id: int) -> Change:
 
 
 @retried
-def rename(library: Library, entry_id: int, **name: Unpack[NewName]) -> Change:
+def rename(
+    library: Library, entry_id: int, *, was: Name | None = None, **name: Unpack[NewName]
+) -> Change:
+    """`was` is the name that the person saw. One that they have not seen is not overwritten."""
     with changing(library, "rename", by="person") as change:
         song = _song(library, entry_id)
         words = name.get("artist", song.artist), name.get("title", song.title)
+        if was and song.name.words not in (was, words):
+            raise ConflictError("That song has been given another name meanwhile.")
         if words != song.name.words:
             change.put(song, names.given(song, words, "person"))
     return change
@@ -118,9 +124,9 @@ def accept(library: Library, entry_id: int, reviewed: bool = True) -> Change:
 
 
 @retried
-def delete(library: Library, entry_id: int) -> Change:
+def delete(library: Library, entry_id: int, *, action: str = history.DELETE) -> Change:
     """The row stays, as a rejected stretch. The file leaves the songs, and waits for an undo."""
-    with changing(library, "delete", by="person") as change:
+    with changing(library, action, by="person") as change:
         song = _song(library, entry_id)
         change.put(song, song.without_file("rejected", log.DELETED))
     return change

@@ -18,6 +18,7 @@ Author = Literal["person", "recorder"]
 KEEP_S = 14 * 86_400  # as long as the margins last by default
 UNDO = "undo "  # put before the action that is undone
 OFFER, RESTORE, TRIM = "offer", "restore", "trim"  # actions
+DELETE, BLOCK = DELETIONS = "delete", "block"  # the second deletes a song whose sound it blocks
 FOUND = "found"  # stands for a change that a lost log knew
 
 # A change to the sound is undone only while these are as it left them.
@@ -59,6 +60,11 @@ class RowChange:
         old, new = self._old or {}, self._new or {}
         return any(old.get(name) != new.get(name) for name in ("start_sample", "end_sample"))
 
+    @property
+    def shelved_digest(self) -> str | None:
+        """Of the sound that it shelved."""
+        return (self._old or {}).get("digest")
+
     def is_in_place(self, now: Entry | None) -> bool:
         """Whether the row's sound is as this left it."""
         if now is None or self._new is None:
@@ -99,8 +105,16 @@ class ShelvedCopy:
     entry: Entry  # its row, as it would be with this file
     path: Path
     shelved_at: float
-    offered: bool
-    declined: bool = False  # an offer that a person has turned down
+    offer: Edit | None  # the one that offered it
+
+    @property
+    def offered(self) -> bool:
+        return self.offer is not None
+
+    @property
+    def declined(self) -> bool:
+        """Whether it is an offer that a person has turned down."""
+        return self.offer is not None and self.offer.undone
 
 
 def begin(library: Library, folder: Path, action: str, author: Author) -> int:
@@ -150,13 +164,26 @@ def of_row(library: Library, entry_id: int) -> list[RowChange]:
     return _select(library, "entry_id = ? ORDER BY changes.id DESC", [entry_id])
 
 
+def persons_edits(library: Library, entry_id: int) -> list[Edit]:
+    """Their changes to a row that are neither undone nor undos themselves, latest first."""
+    return [each.edit for each in of_row(library, entry_id) if _stands(each.edit)]
+
+
 def last_edit(library: Library, entry_id: int, action: str | None = None) -> Edit | None:
-    """A person's latest change to a row that has not been undone, and is no undo itself."""
-    for edit in (each.edit for each in of_row(library, entry_id)):
-        standing = edit.author == "person" and not edit.undone and not edit.action.startswith(UNDO)
-        if standing and action in (None, edit.action):
-            return edit
-    return None
+    edits = persons_edits(library, entry_id)
+    return next((edit for edit in edits if action in (None, edit.action)), None)
+
+
+def deletion(library: Library, entry_id: int) -> RowChange | None:
+    """What deleted a row, while that can be undone."""
+    standing = (each for each in of_row(library, entry_id) if _stands(each.edit))
+    return next((each for each in standing if each.edit.action in DELETIONS), None)
+
+
+def not_undone(library: Library, edit_ids: Sequence[int]) -> list[Edit]:
+    """Those of these edits that are still known, and in force."""
+    clauses = "edit_id IN (SELECT value FROM json_each(?)) AND NOT undone GROUP BY edit_id"
+    return [each.edit for each in _select(library, clauses, [json.dumps(edit_ids)])]
 
 
 def has_deletion(library: Library, song_id: int | None) -> bool:
@@ -200,10 +227,10 @@ def songs_on_offer(library: Library, among: Container[int | None] | None = None)
     return {n for n in songs if any(not each.declined for each in offers(library, n))}
 
 
-def decline(library: Library, offer: ShelvedCopy) -> None:
+def decline(library: Library, copy: ShelvedCopy) -> None:
     """The file stays on the shelf, so that no equal copy is offered in its place."""
-    sql = "UPDATE edits SET undone = 1 WHERE id = (SELECT edit_id FROM changes WHERE id = ?)"
-    library.db.execute(sql, (offer.id,))
+    assert copy.offer
+    mark_undone(library, copy.offer.id)
 
 
 def copy(library: Library, copy_id: int) -> ShelvedCopy | None:
@@ -242,6 +269,10 @@ def forget(library: Library, before: float, author: Author | None = None) -> Non
             db.executemany("DELETE FROM edits WHERE id = ?", [(edit_id,) for edit_id, _ in old])
 
 
+def _stands(edit: Edit) -> bool:
+    return edit.author == "person" and not edit.undone and not edit.action.startswith(UNDO)
+
+
 def _to_note(changed: set[str], shelved: Path | None) -> set[str]:
     """The changed columns, and those that must come back with them."""
     names = set(changed)
@@ -262,9 +293,17 @@ def _copy(library: Library, change: RowChange) -> ShelvedCopy | None:
     replaced = edit.author == "recorder" or edit.action.endswith(RESTORE) or now.status == "repeat"
     in_place = (then.start_sample, then.end_sample) == (now.start_sample, now.end_sample)
     if replaced and in_place and not (edit.action == TRIM and change.moved_an_edge):
-        offered = edit.action == OFFER
-        declined = offered and edit.undone
-        return ShelvedCopy(change.id, then, change.shelved, edit.at, offered, declined)
+        return ShelvedCopy(change.id, then, change.shelved, edit.at, _offer(library, change))
+    return None
+
+
+def _offer(library: Library, change: RowChange) -> Edit | None:
+    """The edit that offered a shelved sound. One that was taken is on offer again after an undo."""
+    if change.edit.action != UNDO + RESTORE:
+        return change.edit if change.edit.action == OFFER else None
+    for each in of_row(library, change.entry_id):
+        if each.edit.action == OFFER and each.shelved_digest == change.shelved_digest:
+            return each.edit
     return None
 
 

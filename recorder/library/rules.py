@@ -14,7 +14,7 @@ class Rules:
     keep: Literal["best", "all"]
     learn_idents: bool
     name_pattern: str
-    format: str  # of songs that a person rescues; a recorder saves in its own station's
+    format: str  # of songs that are saved from the tape, unless their station has its own
 
 
 def stored(library: Library) -> Rules | None:

@@ -6,6 +6,16 @@ from recorder.edges.edge import Side
 from recorder.library.library import Library
 
 _OF_SONGS = "entry_id IN (SELECT id FROM entries WHERE id = entry_id AND status != 'repeat')"
+# That end of the file lies inside its first cut.
+_IN_FORCE = """EXISTS (
+    SELECT 1 FROM first_cuts
+    WHERE first_cuts.entry_id = entries.id AND first_cuts.side = trims.side AND CASE trims.side
+        WHEN 'start' THEN giver_id = coalesce(start_mend_from, entries.id)
+            AND sample < coalesce(start_mend_sample, start_sample)
+        ELSE giver_id = coalesce(end_mend_from, entries.id)
+            AND sample > coalesce(end_mend_sample, end_sample)
+    END
+)"""
 
 
 @dataclass(frozen=True)
@@ -28,18 +38,18 @@ def add(library: Library, trim: Trim) -> None:
 
 def of_sound(library: Library, sound_id: int) -> list[Trim]:
     """Those of songs that have a file, latest first."""
+    return _select(library, sound_id, "true")
+
+
+def in_force(library: Library, sound_id: int) -> list[Trim]:
+    """Those of `of_sound` that have not been undone or put back."""
+    return _select(library, sound_id, _IN_FORCE)
+
+
+def _select(library: Library, sound_id: int, test: str) -> list[Trim]:
     rows = library.db.execute(
         "SELECT trims.* FROM trims JOIN entries ON id = entry_id "
-        "WHERE sound_id = ? AND file IS NOT NULL ORDER BY entry_id DESC, side DESC",
+        f"WHERE sound_id = ? AND file IS NOT NULL AND {test} ORDER BY entry_id DESC, side DESC",
         (sound_id,),
     )
     return [Trim(*row) for row in rows]
-
-
-def count_songs(library: Library, sound_id: int) -> int:
-    """How many songs `of_sound` names."""
-    sql = (
-        "SELECT count(DISTINCT id) FROM trims JOIN entries ON id = entry_id "
-        "WHERE sound_id = ? AND file IS NOT NULL"
-    )
-    return library.db.execute(sql, (sound_id,)).fetchone()[0]

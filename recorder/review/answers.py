@@ -72,6 +72,7 @@ class Row(_LogRow):  # type: ignore[misc]
 
 class AiredRow(Row):
     on_tape: bool
+    song_has_copy: bool  # this or another airing of its song has a file
 
 
 class OtherCopy(BaseModel):
@@ -114,6 +115,7 @@ class FullRow(AiredRow):
     airings: list[Row]
     copies: list[OtherCopy]
     decided_s: float | None
+    edits: list[Undoable]  # a person's that are in force, latest first
     last_edit: Undoable | None
     recorder_edit: Undoable | None
 
@@ -166,11 +168,18 @@ class UnwantedSound(BaseModel):
     duration_s: float
     heard_at: float
     title: str | None
-    songs: int  # how many it was trimmed from
+    songs: int  # how many it is trimmed off, or if it is wrong, had been
 
 
 class Refusal(Failure):
     id: int
+
+
+class Caution(BaseModel):
+    """How a row came out otherwise than was asked."""
+
+    id: int
+    warning: str
 
 
 class Edited(BaseModel):
@@ -179,6 +188,7 @@ class Edited(BaseModel):
     edits: list[int]
     entries: list[Row]
     errors: list[Refusal]
+    warnings: list[Caution]
 
 
 class Blocked(Edited):

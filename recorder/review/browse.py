@@ -110,7 +110,7 @@ def unwanted(library: Opened, wrong: bool = False) -> list[answers.UnwantedSound
                 **vars(sound),
                 duration_s=sound.length_s,
                 title=row.title if row else None,
-                songs=trims.count_songs(library, sound.id),
+                songs=len({trim.entry_id for trim in _trims(library, sound)}),
             )
         )
     return found
@@ -119,7 +119,7 @@ def unwanted(library: Opened, wrong: bool = False) -> list[answers.UnwantedSound
 @router.get("/sounds/{sound_id}/songs")
 def trimmed(library: Opened, sound: Unwanted) -> list[answers.Trimmed]:
     """The latest songs that a sound was trimmed from, and which end of each."""
-    latest = trims.of_sound(library, sound.id)[:MAX_TRIMS]
+    latest = _trims(library, sound)[:MAX_TRIMS]
     songs = log.get_all(library, [trim.entry_id for trim in latest])
     rows = {row.id: row for row in shown(library, songs)}
     return [
@@ -136,9 +136,12 @@ def entry(library: Opened, entry_id: Id) -> answers.FullRow:
     played = _airings(library, found)
     rows = {row.id: row for row in shown(library, [*filter(None, [found, before, after]), *played])}
     decided = takes.unfinished(library).get(take)
+    edits = [_undoable(edit) for edit in history.persons_edits(library, entry_id)]
+    recorder_edit = history.recorder_edit(library, found)
     return answers.FullRow(
         **dict(rows[found.id]),
         on_tape=on_tape(library, found),
+        song_has_copy=any(airing.path for airing in played),
         before=rows[before.id] if before else None,
         after=rows[after.id] if after else None,
         passed_before=_passed_over(library, found, later=False),
@@ -146,9 +149,21 @@ def entry(library: Opened, entry_id: Id) -> answers.FullRow:
         airings=[rows[airing.id] for airing in played],
         copies=shown_copies(library, history.copies(library, found.song_id)),
         decided_s=None if decided is None else decided / take.rate,
-        last_edit=_undoable(history.last_edit(library, entry_id)),
-        recorder_edit=_undoable(history.recorder_edit(library, found)),
+        edits=edits,
+        last_edit=edits[0] if edits else None,
+        recorder_edit=_undoable(recorder_edit) if recorder_edit else None,
     )
+
+
+@router.get("/edits")
+def edits_in_force(library: Opened, ids: QueryIds) -> list[answers.Undoable]:
+    """Those of these edits that have been neither undone nor forgotten."""
+    return [_undoable(edit) for edit in history.not_undone(library, ids)]
+
+
+def _trims(library: Library, sound: fingerprints.Fingerprint) -> list[trims.Trim]:
+    """Those that stand. Of a wrong sound, those that there were."""
+    return (trims.of_sound if sound.kind == "wrong" else trims.in_force)(library, sound.id)
 
 
 def _airings(library: Library, entry: log.Entry) -> list[log.Entry]:
@@ -165,5 +180,5 @@ def _passed_over(library: Library, row: log.Entry, *, later: bool) -> list[answe
     ]
 
 
-def _undoable(edit: history.Edit | None) -> answers.Undoable | None:
-    return answers.Undoable(id=edit.id, action=edit.action, at=edit.at) if edit else None
+def _undoable(edit: history.Edit) -> answers.Undoable:
+    return answers.Undoable(id=edit.id, action=edit.action, at=edit.at)

@@ -9,18 +9,18 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, HTTPException
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
-from recorder.curation import wrong_sounds
-from recorder.editing import edits, restoring, undo
+from recorder.curation import blocking, wrong_sounds
+from recorder.editing import edits, restoring
 from recorder.errors import RecorderError
 from recorder.idents import sounds
-from recorder.library import history, log
-from recorder.library.changes import Change, ConflictError
+from recorder.library import history, log, trims
+from recorder.library.changes import Change
+from recorder.library.judged import is_judged
 from recorder.library.library import Library
 from recorder.review.answers import Blocked, Edited, Freed, Nothing, Refusal, Restored
 from recorder.review.common import Id, Ids, Opened, Seconds, Unwanted
-from recorder.review.replies import Reply
+from recorder.review.replies import Replier, Reply
 from recorder.tape import offcuts
-from recorder.tape.sound import on_tape
 from recorder.words import printable
 
 router = APIRouter()
@@ -50,9 +50,15 @@ class Other(Body):
     other_id: Id
 
 
+class SeenName(Body):
+    artist: str | None
+    title: str | None
+
+
 class Names(Body):
     artist: NameText | None = None
     title: NameText | None = None
+    was: SeenName | None = None
 
 
 class Chosen(Body):
@@ -71,7 +77,7 @@ def rescue(library: Opened, reply: Reply, entry_id: Id, edges: Edges | None = No
     """Save a stretch from the tape as a song."""
     edges = edges or Edges()
     start, end = _samples(library, entry_id, edges.start_s, edges.end_s)
-    return reply.done([edits.rescue(library, entry_id, start, end, reply.rules.format)])
+    return reply.done([blocking.rescue(library, entry_id, start, end, reply.format_for(entry_id))])
 
 
 @router.post("/entries/{entry_id}/split")
@@ -89,20 +95,24 @@ def join(library: Opened, reply: Reply, entry_id: Id, other: Other) -> Edited:
 
 @router.post("/entries/{entry_id}/rename")
 def rename(library: Opened, reply: Reply, entry_id: Id, names: Names) -> Edited:
-    """Set the artist, the title or both. An empty one is cleared."""
-    given = {key: getattr(names, key) for key in names.model_fields_set}
-    return reply.done([edits.rename(library, entry_id, **given)])
+    """Set the artist, the title or both. An empty one is cleared.
+
+    With `was`, it is refused if the song has come to have yet another name.
+    """
+    given = {key: getattr(names, key) for key in names.model_fields_set - {"was"}}
+    was = (names.was.artist, names.was.title) if names.was else None
+    return reply.done([edits.rename(library, entry_id, was=was, **given)])
 
 
 @router.post("/songs/block")
 def block(library: Opened, reply: Reply, chosen: Chosen) -> Blocked:
-    """Never save these rows' sounds again, and delete those that are songs."""
+    """Never save these rows' sounds again, and delete the kept copies of those that are songs."""
     blocked = []
 
     def step(entry_id: int) -> Change | None:
-        entry = log.require(library, entry_id)
-        blocked.append(sounds.block(library, entry_id))
-        return edits.delete(library, entry_id) if entry.status == "kept" else None
+        sound_id, deletion = blocking.block(library, entry_id)
+        blocked.append(sound_id)
+        return deletion
 
     edited = reply.each(step, chosen.ids)
     return Blocked(**dict(edited), sounds=list(dict.fromkeys(blocked)))
@@ -116,7 +126,7 @@ def mark_wrong(library: Opened, reply: Reply, sound: Unwanted) -> Edited:
     source = log.get(library, sound.entry_id)
     if sound.kind == "blocked" and source and source.reason == log.DELETED:
         try:
-            made.append(_restore(library, source.id, format=reply.rules.format))
+            made.append(_restore(reply, library, source.id))
         except RecorderError as error:
             failures[source.id] = str(error)
     errors = [Refusal(id=each, error=why) for each, why in failures.items()]
@@ -125,10 +135,17 @@ def mark_wrong(library: Opened, reply: Reply, sound: Unwanted) -> Edited:
 
 @router.post("/sounds/{sound_id}/right")
 def mark_right(library: Opened, reply: Reply, sound: Unwanted) -> Edited:
-    """Say that it is an ident after all. Songs that you have not judged are trimmed again."""
+    """Say that it is an ident after all. Songs that you have not judged are trimmed again.
+
+    `warnings` names the others.
+    """
     if sound.kind != "wrong":
         raise RecorderError("That sound has not been marked as wrong.")
     wrong_sounds.mark_right(library, sound)
+    put_back = set(trims.of_sound(library, sound.id)) - set(trims.in_force(library, sound.id))
+    for song in log.get_all(library, sorted({trim.entry_id for trim in put_back})):
+        if is_judged(song):
+            reply.warn(song.id, "You have accepted, starred or cut it, so it is not trimmed.")
     return reply.done([])
 
 
@@ -162,22 +179,22 @@ def act(
     action: Literal["star", "unstar", "accept", "unaccept", "delete", "restore"],
     chosen: Chosen,
 ) -> Edited:
-    """Do the same to several songs."""
+    """Do the same to several songs. `restore` also lifts a block, and warns of a shorter song."""
     steps: dict[str, Callable[[Library, int], Change]] = {
         "star": partial(edits.star, starred=True),
         "unstar": partial(edits.star, starred=False),
         "accept": edits.accept,
         "unaccept": partial(edits.accept, reviewed=False),
         "delete": edits.delete,
-        "restore": partial(_restore, format=reply.rules.format),
+        "restore": partial(_restore, reply),
     }
     return reply.each(partial(steps[action], library), chosen.ids)
 
 
 @router.post("/undo")
 def take_back(library: Opened, reply: Reply, chosen: Chosen) -> Edited:
-    """Undo these edits, the latest first."""
-    return reply.each(partial(undo.undo, library), sorted(chosen.ids, reverse=True))
+    """Undo these edits, the latest first. Undoing a block lifts it."""
+    return reply.each(partial(blocking.take_back, library), sorted(chosen.ids, reverse=True))
 
 
 @router.delete("/edits")
@@ -195,18 +212,11 @@ def _copy(library: Library, copy_id: int) -> history.ShelvedCopy:
     return copy
 
 
-def _restore(library: Library, entry_id: int, *, format: str) -> Change:
-    """The very file if it is still kept, or else a new cut from the tape."""
-    entry = log.require(library, entry_id)
-    if entry.reason != log.DELETED:
-        raise RecorderError("That song has not been deleted.")
-    if deletion := history.last_edit(library, entry_id, "delete"):
-        try:
-            return undo.undo(library, deletion.id)
-        except ConflictError:
-            if not on_tape(library, entry):
-                raise
-    return edits.rescue(library, entry_id, None, None, format)
+def _restore(reply: Replier, library: Library, entry_id: int) -> Change:
+    change, warning = blocking.restore(library, entry_id, reply.format_for(entry_id))
+    if warning:
+        reply.warn(entry_id, warning)
+    return change
 
 
 def _samples(library: Library, entry_id: int, *times_s: float | None) -> list[int | None]:

@@ -4,9 +4,8 @@ import io
 import tempfile
 import zipfile
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Any, BinaryIO
 
 from recorder.library import log, songs
 from recorder.library.library import Library
@@ -16,8 +15,10 @@ from recorder.words import full_name
 
 CHUNK_BYTES = 1 << 20
 
-# A name in the archive, and a file that lasts until the next is asked for.
-Member = tuple[str, Path]
+LEFT_OUT = "Left out.txt"
+
+# A name in the archive, and a file that lasts until the next is asked for; None if there is none.
+Member = tuple[str, Path | None]
 
 
 def download_name(song: log.Entry) -> str:
@@ -39,26 +40,45 @@ def song_members(root: Path, ids: Iterable[int]) -> Iterator[Member]:
     names: set[str] = set()
     with Library(root, create=False) as library:
         for song in filter(None, (log.get(library, entry_id) for entry_id in ids)):
-            if (path := song.path) and library.holds(path):
-                name = download_name(song)
-                while name.casefold() in names:
-                    name += f"_{song.id}"
-                names.add(name.casefold())
-                yield name + path.suffix, path
+            name = download_name(song)
+            if not (song.path and library.holds(song.path)):
+                yield name, None
+                continue
+            while name.casefold() in names:
+                name += f"_{song.id}"
+            names.add(name.casefold())
+            yield name + song.path.suffix, song.path
 
 
 def zipped(members: Iterable[Member]) -> Iterator[bytes]:
-    """A zip archive, sent while it is made. Audio doesn't shrink, so nothing is compressed."""
-    pipe = _Pipe()
+    """A zip archive, sent while it is made. Audio doesn't shrink, so nothing is compressed.
+
+    By then it is too late for an error, so a note in it names what could not be read.
+    """
+    pipe, left_out = _Pipe(), []
     with zipfile.ZipFile(pipe, "w") as archive:
         for name, path in members:
-            with suppress(FileNotFoundError), path.open("rb") as file:  # it was deleted just now
-                info = zipfile.ZipInfo.from_file(path, name, strict_timestamps=False)
-                with archive.open(info, "w") as member:
-                    while chunk := file.read(CHUNK_BYTES):
-                        member.write(chunk)
-                        yield pipe.drain()
+            if (opened := _opened(name, path)) is None:
+                left_out.append(name)
+                continue
+            info, file = opened
+            with file, archive.open(info, "w") as member:
+                while chunk := file.read(CHUNK_BYTES):
+                    member.write(chunk)
+                    yield pipe.drain()
+        if left_out:
+            lines = ["The sound of these is gone, or could not be read:", "", *left_out, ""]
+            archive.writestr(LEFT_OUT, "\n".join(lines))
     yield pipe.drain()
+
+
+def _opened(name: str, path: Path | None) -> tuple[zipfile.ZipInfo, BinaryIO] | None:
+    if path is None:
+        return None
+    try:
+        return zipfile.ZipInfo.from_file(path, name, strict_timestamps=False), path.open("rb")
+    except OSError:
+        return None
 
 
 class _Pipe(io.RawIOBase):

@@ -3,7 +3,6 @@
 import math
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -29,23 +28,29 @@ def labelled_members(root: Path, ids: Iterable[int]) -> Iterator[Member]:
     """Each song with the air around it, and an Audacity label track of the same name."""
     with Library(root, create=False) as library, tempfile.TemporaryDirectory() as folder:
         audio, track = Path(folder, "audio.flac"), Path(folder, "labels.txt")
-        for entry_id in ids:
-            with suppress(SoundGoneError, log.NoSuchEntryError):  # the others still serve
-                song = log.require(library, entry_id)
-                take = log.take_of(library, song)
-                reader = Reader(library, take, song)
-                span = song.file_span if song.path else (song.start_sample, song.end_sample)
-                start, end = _with_margins(reader, *span)
-                songs.write_song(audio, take, reader.read(start, end))
-                before = _around(library, take, start, span[0])
-                labels = [*before, (*span, "song"), *_around(library, take, span[1], end)]
-                lines = (
-                    f"{(first - start) / take.rate:.6f}\t{(last - start) / take.rate:.6f}\t{text}\n"
-                    for first, last, text in sorted(labels)
-                )
-                track.write_text("".join(lines), "utf-8")
-                name = f"{download_name(song)}_{song.id}"
+        for song in filter(None, (log.get(library, entry_id) for entry_id in ids)):
+            name = f"{download_name(song)}_{song.id}"
+            try:
+                _write(library, song, audio, track)
+            except SoundGoneError:  # the others still serve
+                yield name, None
+            else:
                 yield from ((f"{name}.flac", audio), (f"{name}.txt", track))
+
+
+def _write(library: Library, song: log.Entry, audio: Path, track: Path) -> None:
+    take = log.take_of(library, song)
+    reader = Reader(library, take, song)
+    span = song.file_span if song.path else (song.start_sample, song.end_sample)
+    start, end = _with_margins(reader, *span)
+    songs.write_song(audio, take, reader.read(start, end))
+    before = _around(library, take, start, span[0])
+    labels = [*before, (*span, "song"), *_around(library, take, span[1], end)]
+    lines = (
+        f"{(first - start) / take.rate:.6f}\t{(last - start) / take.rate:.6f}\t{text}\n"
+        for first, last, text in sorted(labels)
+    )
+    track.write_text("".join(lines), "utf-8")
 
 
 def _with_margins(reader: Reader, first: int, last: int) -> tuple[int, int]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated
 
 from fastapi import Depends
@@ -13,9 +14,10 @@ from recorder.library.changes import Change, retried
 from recorder.library.library import STORAGE_ERRORS, explain
 from recorder.library.rules import Rules
 from recorder.naming import publishing
-from recorder.review.answers import Edited, Refusal
+from recorder.review.answers import Caution, Edited, Refusal
 from recorder.review.common import Curator, InForce, Opened
 from recorder.review.rows import shown
+from recorder.review.sources import Listed
 
 
 @dataclass(frozen=True)
@@ -23,10 +25,26 @@ class Replier:
     library: Opened
     settings: InForce
     curator: Curator
+    roster: Listed
 
     @property
     def rules(self) -> Rules:
         return rules.stored(self.library) or self.settings.rules
+
+    @cached_property
+    def _warnings(self) -> list[Caution]:
+        return []
+
+    def format_for(self, entry_id: int) -> str:
+        """That of a row's station. If none has its own, the rule does, which knows of flags too."""
+        listing = self.roster.read()
+        formats = {name: each.settings.format for name, each in listing.stations.items()}
+        station = log.require(self.library, entry_id).station
+        differ = any(format != listing.common.format for format in formats.values())
+        return formats[station] if differ and station in formats else self.rules.format
+
+    def warn(self, entry_id: int, warning: str) -> None:
+        self._warnings.append(Caution(id=entry_id, warning=warning))
 
     def each(self, step: Callable[[int], Change | None], ids: Sequence[int]) -> Edited:
         """One that fails doesn't stop the rest. If they all fail, so does the request."""
@@ -52,6 +70,7 @@ class Replier:
             edits=[change.id for change in made if change.id and change.by == "person"],
             entries=shown(library, log.get_all(library, ids)),
             errors=list(errors),
+            warnings=self._warnings,
         )
         self.curator.wake()
         return answer

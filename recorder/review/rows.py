@@ -46,8 +46,12 @@ def shown(library: Library, entries: Sequence[log.Entry]) -> list[Row]:
 
 
 def aired(library: Library, entries: Sequence[log.Entry]) -> list[AiredRow]:
+    copies = airings.copies(library, {entry.song_id for entry in entries})
+    kept = {copy.song_id for copy in copies if copy.path}
     return [
-        AiredRow.model_construct(**vars(row), on_tape=on_tape(library, entry))
+        AiredRow.model_construct(
+            **vars(row), on_tape=on_tape(library, entry), song_has_copy=entry.song_id in kept
+        )
         for entry, row in zip(entries, shown(library, entries), strict=True)
     ]
 

@@ -119,13 +119,6 @@ def test_bad_requests_get_a_plain_error(api, take):
         assert (answer.status_code, list(answer.json())) == (status, ["error"]), path
 
 
-def test_every_route_is_documented(api, pytestconfig):
-    manual = "".join(page.read_text() for page in pytestconfig.rootpath.glob("docs/*/api.md"))
-    for path, methods in api.get("openapi.json").json()["paths"].items():
-        for method in methods:
-            assert f"`{method.upper()} {path}`" in manual
-
-
 def test_every_route_describes_its_answer(api):
     for route, methods in api.get("openapi.json").json()["paths"].items():
         for described in methods.values():

@@ -82,3 +82,10 @@ def test_an_edit_answers_with_its_files_name_while_the_curator_is_busy(library, 
             assert page.get("library")["tidying"] == 1
         page.catch_up()
     assert "New.flac" in next(library.root.rglob("*.m3u")).read_text()
+
+
+def test_a_rescue_has_the_format_of_its_station(library, take, studio, serve):
+    studio.configure(stations={take.station: {"format": "wav"}, "other": {}})
+    with connected(serve()) as page:
+        [song, *_] = page.post(f"entries/{JINGLE}/rescue")["entries"]
+    assert Path(song["path"]).suffix == ".wav"

@@ -18,13 +18,22 @@ from tests.review.browsing import PHONE, assert_accessible, expect_notice, press
 from tests.rigs import wait_for
 
 
-def test_a_song_plays_and_seeks(page, take):
+def test_songs_play_and_seek_and_their_deletion_is_undone_without_tape(page, library, take):
+    lose_tape(library)
     page.goto("#/songs")
     press(page, "Play")
     wait_for_audio(page, "audio.duration == 20 && audio.currentTime > 0")
     press(page, "Play or pause")
     page.get_by_label("Position").fill("15")
     wait_for_audio(page, "audio.currentTime == 15 && !audio.seeking")
+
+    page.get_by_label("Select this page").check()
+    press(page, "Delete")
+    expect(page.locator(".song-row")).to_have_count(0)
+    assert not list((library.root / "songs").rglob("*.flac"))
+    press(page, "Undo")
+    expect(page.locator(".song-row")).to_have_count(2)
+    assert_in_order(library)
 
 
 def test_a_dragged_edge_is_heard_and_saved_to_the_file(page, library, take):
@@ -51,21 +60,12 @@ def test_a_stretch_is_heard_and_rescued_from_the_timeline(page, library, take):
     page.locator(f".block[data-id='{JINGLE}']").click()
     wait_for_audio(page, "audio.duration == 5 && audio.currentTime > 0")
     expect(page.get_by_text("too short to be a song")).to_be_visible()
-    press(page, "Rescue as a song")
+    sent = []
+    page.on("request", lambda request: request.method == "POST" and sent.append(request))
+    page.get_by_role("button", name="Rescue as a song").dblclick()
     expect(page.locator(".block.song")).to_have_count(3)
+    assert len(sent) == 1
     assert layout(library)[2] == ("rescued", 25, 30)
-    assert_in_order(library)
-
-
-def test_a_delete_of_several_songs_is_undone_without_tape(page, library, take):
-    lose_tape(library)
-    page.goto("#/songs")
-    page.get_by_label("Select this page").check()
-    press(page, "Delete")
-    expect(page.locator(".song-row")).to_have_count(0)
-    assert not list((library.root / "songs").rglob("*.flac"))
-    press(page, "Undo")
-    expect(page.locator(".song-row")).to_have_count(2)
     assert_in_order(library)
 
 
@@ -87,7 +87,9 @@ def test_a_review_needs_only_the_keyboard(page, library, take):
     assert_in_order(library)
 
 
-def test_a_song_is_split_at_the_playhead_and_joined_again(page, library, take):
+def test_a_song_is_split_at_the_playhead_and_a_join_asks_about_what_lies_between(
+    page, library, take
+):
     page.goto(f"#/song/{FIRST}")
     plot = page.locator(".chart .plot")
     plot.click(position={"x": plot.bounding_box()["width"] * 12 / 55, "y": 80})
@@ -101,9 +103,6 @@ def test_a_song_is_split_at_the_playhead_and_joined_again(page, library, take):
     assert layout(library)[1] == ("song", 10, 25)
     assert_in_order(library)
 
-
-def test_a_join_says_what_lies_between_and_asks(page, library, take):
-    page.goto(f"#/song/{FIRST}")
     press(page, "Join to next")
     expect(page.get_by_role("dialog")).to_contain_text("5 s of other music")
     page.get_by_role("dialog").get_by_role("button", name="Play").click()
@@ -209,7 +208,7 @@ def test_the_live_view_follows_a_recorder(page, studio):
     assert [tab.evaluate(f"a => ({lines})(a).length") for tab in tabs] == [1, 1, 1, 1]
 
 
-def test_a_better_copy_of_an_accepted_song_is_offered_and_can_be_taken(page, radio):
+def test_a_better_copy_is_on_offer_until_it_is_taken_for_good_or_turned_down(page, radio):
     accepted = radio.play(song(1, 20), talk=(5, 0))
     radio.edit(edits.accept, accepted)
     better = radio.play(song(1, 20))
@@ -224,15 +223,9 @@ def test_a_better_copy_of_an_accepted_song_is_offered_and_can_be_taken(page, rad
     expect(page).to_have_url(re.compile(f"/song/{better.id}$"))
     expect(page.get_by_role("heading", name="Other copies")).to_be_visible()
     press(page, "Undo")
-    expect_notice(page, "Undone")
+    expect(page.get_by_role("heading", name="A better copy has aired")).to_be_visible()
     assert [row.id for row in radio.kept()] == [accepted.id]
 
-
-def test_a_better_copy_that_is_turned_down_is_not_offered_again(page, radio):
-    accepted = radio.play(song(1, 20), talk=(5, 0))
-    radio.edit(edits.accept, accepted)
-    radio.play(song(1, 20))
-    page.goto(f"#/song/{accepted.id}")
     press(page, "Keep mine")
     expect(page.get_by_role("button", name="Restore this copy")).to_be_visible()
     radio.play(song(1, 20))

@@ -1,5 +1,7 @@
 """Reviewing and naming in real Chromium, with every tap and key counted."""
 
+import time
+
 import pytest
 from playwright.sync_api import expect
 
@@ -104,7 +106,8 @@ def test_a_review_fits_a_phone_with_its_controls_in_the_lowest_third(page, libra
         assert min(box["width"], box["height"]) >= 44, name
 
 
-def test_a_review_goes_by_keys_and_skipped_and_undone_songs_come_back(page, library, songs):
+def test_skipped_and_undone_songs_come_back_and_a_double_press_decides_one(page, library, songs):
+    page.clock.install()
     page.goto("#/review")
     expect_heading(page, "Right")
     for key, title in [("j", "Wrong"), ("d", "Advert"), ("u", "Wrong"), ("k", "Right")]:
@@ -114,6 +117,20 @@ def test_a_review_goes_by_keys_and_skipped_and_undone_songs_come_back(page, libr
         page.keyboard.press(key)
     expect_heading(page, "Wrong")
     assert log.get(library, songs["Right"].id).end_sample == 119 * RATE
+
+    # With time at a stand, a second press is a double one although the next song is there.
+    page.clock.pause_at(time.time() + 3600)
+    press(page, "Accept")
+    expect_heading(page, "Advert")
+    press(page, "Accept")
+    page.keyboard.press("u")
+    expect_heading(page, "Wrong")
+    page.keyboard.press("d")
+    expect_heading(page, "Advert")
+    for key in "dj":
+        page.keyboard.press(key)
+    expect(page.get_by_text("1 skipped song still to review")).to_be_visible()
+    assert log.get(library, songs["Advert"].id).path
 
 
 def test_a_name_takes_its_typing_and_one_key(page, library, songs, actions):
@@ -139,6 +156,7 @@ def test_a_name_takes_its_typing_and_one_key(page, library, songs, actions):
     page.keyboard.press("Alt+w")
     page.keyboard.press("Enter")
     expect(page.get_by_text("1 left")).to_be_visible()
+    page.get_by_label("Title").click()
     page.keyboard.press("Enter")
     expect(page.get_by_text("Go back to 1 skipped song")).to_be_visible()
     named = [log.get(library, songs[title].id) for title in ("Right", "Wrong", "Advert")]
@@ -174,3 +192,10 @@ def test_a_wrong_ident_is_heard_and_its_songs_are_put_back(page, radio):
         page.wait_for_timeout(50)
     assert lengths_s() == [40, 40]
     assert [is_judged(radio[row]) for row in rows] == [True, False]
+
+    press(page, "Wrong")
+    press(page, "Put it back")
+    press(page, "Trim again")
+    expect_notice(page, "stays on 1 song")
+    expect(page.get_by_text("Trimmed from 1 song", exact=True)).to_be_visible()
+    assert lengths_s() == [43.4, 40]

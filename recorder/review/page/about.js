@@ -120,6 +120,6 @@ function copy(entry, old) {
         `${old.declined ? "Offered" : "Replaced"}: ${when(new Date(old.replaced_at * 1000))}`,
       ),
     ),
-    button("", "undo", "Restore", () => restoreCopy(old), { "aria-label": "Restore this copy" }),
+    button("", "undo", "Restore", () => restoreCopy(entry, old), { "aria-label": "Restore this copy" }),
   );
 }

@@ -1,67 +1,15 @@
 // Edits, as every view offers them: each says what it did, and can be undone.
 
-import { api, post, remove } from "./api.js";
+import { api, remove } from "./api.js";
 import { h } from "./dom.js";
+import { edit } from "./editing.js";
 import { complain, notify } from "./notices.js";
 import { stop, stopIfAmong } from "./player.js";
 import { leaveOut } from "./playlist.js";
+import { holdPress } from "./presses.js";
+import { returnTo } from "./queue.js";
+import { settleUnsaved } from "./unsaved.js";
 import { counted, quoted } from "./words.js";
-
-const done = []; // answers to edits, the latest last
-let inHand = Promise.resolve();
-
-export const announceChange = () => dispatchEvent(new Event("edited"));
-
-/** Requests go in the order of the keys that asked for them. */
-function inTurn(request) {
-  const answer = inHand.then(request);
-  inHand = answer.catch(() => {});
-  return answer;
-}
-
-/** Gives a wrapper for actions that run one at a time: a double press must not decide two songs. */
-export function oneAtATime() {
-  let busy = false;
-  return (action) =>
-    async (...values) => {
-      if (busy) return;
-      busy = true;
-      try {
-        await action(...values);
-      } finally {
-        busy = false;
-      }
-    };
-}
-
-/** `sameSound` spares the player when it is undone. `undoRest` undoes what its edits don't hold. */
-export async function edit(path, body, message, { sameSound, undoRest } = {}) {
-  const answer = await inTurn(async () => {
-    const made = { ...(await post(path, body)), sameSound, undoRest };
-    if (made.edits.length || undoRest) done.push(made);
-    return made;
-  });
-  const [failure] = answer.errors ?? [];
-  if (failure) complain(`${answer.errors.length} could not be changed. ${failure.error}`);
-  else notify(message, done.includes(answer) ? { label: "Undo", action: () => undo(answer) } : {});
-  announceChange();
-  return answer;
-}
-
-/** By default, the latest edit made in this tab. */
-export async function undo(answer) {
-  await inHand;
-  answer ??= done.at(-1);
-  if (!answer) return notify("Nothing to undo.");
-  if (done.includes(answer)) done.splice(done.indexOf(answer), 1);
-  if (!answer.sameSound) answer.entries ? stopIfAmong(idsOf(answer.entries)) : stop();
-  await answer.undoRest?.(answer);
-  const back = answer.edits.length ? await inTurn(() => post("undo", { ids: answer.edits })) : null;
-  const redo = back && !answer.undoRest && (() => edit("undo", { ids: back.edits }, "Done again."));
-  if (back?.errors.length) complain(back.errors[0].error);
-  else notify("Undone.", { label: "Redo", action: redo });
-  announceChange();
-}
 
 const named = (songs) => (songs.length === 1 ? quoted(songs[0]) : counted(songs.length, "song"));
 const idsOf = (songs) => songs.map((song) => song.id);
@@ -70,7 +18,18 @@ const each = (action, songs, verb, options = { sameSound: true }) =>
 
 export const accept = (songs) => each("accept", songs, "Accepted");
 export const unaccept = (songs) => each("unaccept", songs, "No longer accepted:");
-export const restore = (songs) => each("restore", songs, "Restored", {});
+
+export function restore(songs) {
+  function message({ warnings }) {
+    const restored = `Restored ${named(songs)}.`;
+    if (!warnings.length) return restored;
+    const [{ id, warning }] = warnings;
+    if (songs.length === 1) return `${restored} ${warning}`;
+    const others = warnings.length > 1 ? ` Check ${warnings.length - 1} more.` : "";
+    return `${restored} ${quoted(songs.find((song) => song.id === id))}: ${warning}${others}`;
+  }
+  return edit("songs/restore", { ids: idsOf(songs) }, message);
+}
 
 export const star = (songs) =>
   songs.every((song) => song.starred)
@@ -82,31 +41,45 @@ export function discard(songs) {
   return each("delete", songs, "Deleted", {});
 }
 
-export function block(songs) {
+export async function block(songs) {
   leaveOut(idsOf(songs));
   const undoRest = ({ sounds }) => Promise.all(sounds.map((id) => remove(`sounds/${id}`)));
-  return each("block", songs, "Never saving", { undoRest });
+  const { entries } = await each("block", songs, "Never saving", { undoRest });
+  leaveOut(idsOf(entries)); // a repeat's kept copy has gone too
 }
 
 /** An edit that gives a draft's entry new sound. */
-export function recut(draft, path, body, message) {
+export function recut(draft, path, body, message, undoing) {
   const { id, before, after } = draft.entry;
   draft.hush();
   stopIfAmong([id, before?.id, after?.id]);
   notify("Cutting…");
-  return edit(`entries/${id}/${path}`, body, message);
+  return edit(`entries/${id}/${path}`, body, message, undoing);
 }
 
 export const saveDraft = (draft) =>
-  draft.entry.path
-    ? recut(draft, "cut", draft.edges, "Cut again and saved.")
-    : recut(draft, "rescue", draft.edges, "Saved as a song.");
+  draft.send((edges) =>
+    draft.entry.path
+      ? recut(draft, "cut", edges, "Cut again and saved.")
+      : recut(draft, "rescue", edges, "Saved as a song."),
+  );
+
+/** For a view's `unsaved`. */
+export const unsavedCut = (draft) =>
+  draft?.unsaved && {
+    question: draft.entry.path ? "Save the cut?" : "Save this as a song?",
+    text: `You have moved an edge of ${quoted(draft.entry)}.`,
+    save: () => saveDraft(draft),
+    discard: () => draft.reset(),
+  };
 
 /** The song may then be another row's, so its page is opened. */
-export async function restoreCopy(copy) {
+export async function restoreCopy(entry, copy) {
+  if (!(await settleUnsaved())) return;
   stop();
   const message = "Done. The other copy is now under Other copies.";
-  const { entry_id } = await edit(`copies/${copy.id}/restore`, undefined, message);
+  const afterUndo = ({ entry_id }) => returnTo(entry.id, entry_id);
+  const { entry_id } = await edit(`copies/${copy.id}/restore`, undefined, message, { afterUndo });
   location.hash = `#/song/${entry_id}`;
 }
 
@@ -115,19 +88,25 @@ export function rescue(entry, edges) {
   return edit(`entries/${entry.id}/rescue`, edges, "Saved as a song.");
 }
 
-export const rename = (song, names, message = "Renamed.") =>
-  edit(`entries/${song.id}/rename`, names, message, { sameSound: true });
+/** It is refused if the song no longer has the name that the page showed. */
+export function rename({ id, artist, title }, names, message = "Renamed.") {
+  const body = { ...names, was: { artist, title } };
+  return edit(`entries/${id}/rename`, body, message, { sameSound: true });
+}
 
 export function swapNames(song) {
   if (!song.artist && !song.title) return notify("It has no name to swap.");
   return rename(song, { artist: song.title, title: song.artist }, "Swapped artist and title.");
 }
 
-export const fetchFile = (address) => h("a", { href: address, download: true }).click();
+export const fetchFile = (address) => holdPress(h("a", { href: address, download: true }).click());
 
-export const download = (songs) =>
-  fetchFile(
-    songs.length === 1
-      ? api(`entries/${songs[0].id}/audio`, { download: true })
-      : api("songs.zip", { id: idsOf(songs) }),
-  );
+/** One song may come from the tape, but a zip holds only files. */
+export function download(songs) {
+  const [first] = songs;
+  if (songs.length === 1 && (first.path || first.on_tape))
+    return fetchFile(api(`entries/${first.id}/audio`, { download: true }));
+  const gone = songs.filter((song) => !song.path);
+  if (gone.length) complain(`Not downloaded, as the file is missing: ${named(gone)}.`);
+  if (gone.length < songs.length) fetchFile(api("songs.zip", { id: idsOf(songs) }));
+}

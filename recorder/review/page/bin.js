@@ -1,8 +1,8 @@
 // Under the deleted songs: the space that undo takes.
 
-import { announceChange } from "./actions.js";
 import { remove } from "./api.js";
 import { ask, button, h } from "./dom.js";
+import { announceChange } from "./editing.js";
 import { notify } from "./notices.js";
 
 const megabytes = (bytes) => `${Math.ceil(bytes / 1e6).toLocaleString()} MB`;

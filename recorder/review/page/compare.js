@@ -1,10 +1,12 @@
 // A judged song beside the better copy that is on offer: hear the same part of each, and choose.
 
-import { announceChange, restoreCopy } from "./actions.js";
+import { restoreCopy } from "./actions.js";
 import { post } from "./api.js";
 import { badge, button, h } from "./dom.js";
+import { announceChange } from "./editing.js";
 import { notify } from "./notices.js";
 import { EDGE_S, playCopy, playEntry, stopIfAmong } from "./player.js";
+import { holdPress } from "./presses.js";
 import { EDGES, capital, minutes, startOf, when } from "./words.js";
 
 const COMPARED_S = 2 * EDGE_S; // one copy often has several seconds more
@@ -45,7 +47,7 @@ export function comparison(entry) {
         mine,
         null,
         (...what) => playEntry(entry, ...what),
-        button("", null, "Keep mine", keepMine),
+        button("", null, "Keep mine", () => holdPress(keepMine())),
       ),
       side(
         "the better copy",
@@ -53,7 +55,7 @@ export function comparison(entry) {
         Math.abs(more_s) >= 0.1 &&
           `${Math.abs(more_s).toFixed(1)} s ${more_s > 0 ? "longer" : "shorter"}`,
         (...what) => playCopy(entry, better, ...what),
-        button(".primary", "check", "Use the better copy", () => restoreCopy(better)),
+        button(".primary", "check", "Use the better copy", () => restoreCopy(entry, better)),
       ),
     ),
   );

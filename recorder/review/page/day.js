@@ -8,6 +8,7 @@ import { now, playButton, playEdge, playEntry, toggle, toggleEntry } from "./pla
 import { enqueue, playAll, playFrom } from "./playlist.js";
 import { setQueue, startReview } from "./queue.js";
 import { saveSpan } from "./show-forms.js";
+import { spaceKey } from "./space-key.js";
 import { audible, kindOf, timeline } from "./timeline.js";
 import {
   capital,
@@ -44,7 +45,7 @@ export function day(page, signal, params) {
   const go = (changes) => (location.hash = url("#/day", { date, station, ...changes }));
 
   const isSong = (entry) => entry.status !== "rejected";
-  const playable = (entry) => audible(entry) || entry.status === "repeat"; // from the kept copy
+  const playable = (entry) => audible(entry) || (entry.status === "repeat" && entry.song_has_copy);
   const asAired = () => [`${station}, as it aired`, entries.filter(isSong).map(({ id }) => id)];
   const begin = (entry, span) =>
     isSong(entry) ? playFrom(entry, ...asAired(), span) : playEntry(entry, span);
@@ -97,9 +98,7 @@ export function day(page, signal, params) {
       day: "numeric",
       month: "long",
     });
-    const waiting = entries.filter(
-      (entry) => entry.status === "kept" && !entry.reviewed && !entry.removed,
-    ).length;
+    const waiting = entries.filter((entry) => awaitsReview(entry, daySpan(date))).length;
     return h(
       ".row.song-head",
       h(".grow", h("h1", title), h("p.soft", summary(entries, station))),
@@ -180,19 +179,33 @@ export function day(page, signal, params) {
   function move(step) {
     const next = entries[current() ? entries.indexOf(current()) + step : 0];
     if (next) choose(next.id);
+    space.cursorMoved();
   }
 
   const onSound = (action) => () => current() && audible(current()) && action(current());
+  const playChosen = () => (current() && playable(current()) ? play(current()) : toggle());
+  const space = spaceKey(signal, playChosen);
   const keys = {
     next: () => move(1),
     previous: () => move(-1),
-    play: () => (current() && playable(current()) ? play(current()) : toggle()),
+    play: space.press,
     enqueue: () => current() && isSong(current()) && enqueue([current()]),
     start: onSound((entry) => playEdge(entry, "start")),
     end: onSound((entry) => playEdge(entry, "end")),
     enter: onSound(open),
   };
   return { title: "Day", refresh, keys, follows: true };
+}
+
+/** A song across midnight is reviewed with the day on which it began. */
+const awaitsReview = (entry, { since }) =>
+  entry.status === "kept" && !entry.reviewed && !entry.removed && startOf(entry) / 1000 >= since;
+
+function whyOf(entry) {
+  if (entry.status !== "repeat") return WHY[entry.reason] ?? `Passed over: ${entry.reason}.`;
+  return entry.song_has_copy
+    ? "A copy of this song is already in the library."
+    : "Not saved, as it was a repeat. The library no longer has a copy of this song.";
 }
 
 function summary(entries, station) {
@@ -213,10 +226,6 @@ function details(entry, open, play) {
   if (entry.reason === "gap")
     return h(".details.soft", `No sound was recorded: ${entry.detail ?? "the cause is unknown"}.`);
   const kept = entry.status === "kept";
-  const why =
-    entry.status === "repeat"
-      ? "A copy of this song is already in the library."
-      : (WHY[entry.reason] ?? `Passed over: ${entry.reason}.`);
   const bringBack =
     entry.reason === "deleted"
       ? button("", "undo", "Restore", () => actions.restore([entry]))
@@ -225,7 +234,7 @@ function details(entry, open, play) {
         button(
           "",
           "note",
-          entry.status === "repeat" ? "Save this airing too" : "Rescue as a song",
+          entry.status === "repeat" && entry.song_has_copy ? "Save this airing too" : "Rescue as a song",
           () => actions.rescue(entry),
         );
   return h(
@@ -239,7 +248,7 @@ function details(entry, open, play) {
         )
       : h(
           "p.soft",
-          why,
+          whyOf(entry),
           entry.status === "rejected" && entry.detail?.endsWith(".") && ` ${entry.detail}`,
           !audible(entry) && " It is no longer on tape.",
         ),

@@ -112,10 +112,25 @@ export function select(label, options, value, onchange) {
   );
 }
 
-/** Resolves to the form's values, or to null if it is dismissed. */
-export function ask(title, body, confirm) {
-  const cancel = button("", null, confirm ? "Cancel" : "Close", () => dialog.close());
-  const buttons = h(".row", cancel, confirm && h("button.primary", { value: "yes" }, confirm));
+/** @returns {Promise<any>} the form's values, or null if it is dismissed */
+export async function ask(title, body, confirm) {
+  const { choice, form } = await converse(title, body, confirm ? [confirm] : []);
+  return choice ? Object.fromEntries(new FormData(form)) : null;
+}
+
+/** Resolves to one of the choices, of which the last is the usual one, or else to null. */
+export const choose = async (title, body, choices) =>
+  (await converse(title, body, choices, choices.at(-1))).choice || null;
+
+function converse(title, body, choices, focused) {
+  const cancel = button("", null, choices.length ? "Cancel" : "Close", () => dialog.close());
+  const submit = (value) =>
+    h(
+      value === choices.at(-1) ? "button.primary" : "button",
+      { value, autofocus: value === focused },
+      value,
+    );
+  const buttons = h(".row", cancel, choices.map(submit));
   const form = h("form.stack", { method: "dialog" }, h("h2", title), body, buttons);
   const dialog = h("dialog.card", { "aria-label": title }, form);
   document.body.append(dialog);
@@ -123,7 +138,7 @@ export function ask(title, body, confirm) {
   return new Promise((resolve) =>
     dialog.addEventListener("close", () => {
       dialog.remove();
-      resolve(dialog.returnValue ? Object.fromEntries(new FormData(form)) : null);
+      resolve({ choice: dialog.returnValue, form });
     }),
   );
 }

@@ -4,6 +4,7 @@ import { get } from "./api.js";
 import { CLASSES, clamp } from "./canvas.js";
 import { EDGE_S, playEdge, playEntry, playTape } from "./player.js";
 
+const EDGES = ["start", "end"];
 const SHORTEST_S = 1;
 const SAME_S = 0.001;
 const REPLAY_MS = 250; // a held key nudges many times; only the last is heard
@@ -13,21 +14,22 @@ const BETWEEN_MS = 800; // so that two edges don't sound like one
 export async function loadDraft(id, margin_s, earlier) {
   const entry = await get(`entries/${id}`);
   const beyond = (edge) => (entry.mended[edge] ? 0 : margin_s); // a mend has nothing beyond it
-  const view = {
-    from: Math.max(entry.file_start_s - beyond("start"), Math.min(entry.file_start_s, 0)),
-    to: entry.file_end_s + beyond("end"),
-  };
+  const tried = earlier?.unsavedEdges(entry) ?? {};
+  const from = Math.max(entry.file_start_s - beyond("start"), Math.min(entry.file_start_s, 0));
+  const to = entry.file_end_s + beyond("end");
+  const view = { from: Math.min(from, tried.start ?? from), to: Math.max(to, tried.end ?? to) };
   const span = { start_s: view.from, end_s: view.to, entry_id: id };
   const draft = new Draft(entry, await get(`takes/${entry.take_id}/frames`, span), view);
-  const same = (...keys) => keys.every((key) => earlier?.entry[key] === entry[key]);
-  if (same("id")) draft.active = earlier.active;
-  if (same("id", "file_start_s", "file_end_s"))
-    [draft.start, draft.end] = [earlier.start, earlier.end];
+  // Asked again, since they may have been moved meanwhile.
+  for (const [edge, time_s] of Object.entries(earlier?.unsavedEdges(entry) ?? {}))
+    draft.move(edge, time_s);
+  if (earlier?.entry.id === entry.id) draft.active = earlier.active;
   return draft;
 }
 
 class Draft extends EventTarget {
   #replay;
+  #sent = {}; // the edges that have been saved, or are on their way
 
   constructor(entry, frames, view) {
     super();
@@ -64,8 +66,33 @@ class Draft extends EventTarget {
   /** Only what was moved, so that the other edge stays on its very sample. */
   get edges() {
     return Object.fromEntries(
-      ["start", "end"].filter(this.moved).map((edge) => [`${edge}_s`, this[edge]]),
+      EDGES.filter(this.moved).map((edge) => [`${edge}_s`, this[edge]]),
     );
+  }
+
+  #isUnsaved = (edge) => this.moved(edge) && this.#sent[edge] !== this[edge];
+
+  get unsaved() {
+    return EDGES.some(this.#isUnsaved);
+  }
+
+  /** Those that a draft of the entry, as it now is, must take over from this one. */
+  unsavedEdges(entry) {
+    if (entry.id !== this.entry.id) return {};
+    const unanswered = (edge) => entry[`file_${edge}_s`] === this.entry[`file_${edge}_s`];
+    const open = (edge) => this.#isUnsaved(edge) || (this.moved(edge) && unanswered(edge));
+    return Object.fromEntries(EDGES.filter(open).map((edge) => [edge, this[edge]]));
+  }
+
+  /** `save` is given the `edges`. */
+  async send(save) {
+    this.#sent = { start: this.start, end: this.end };
+    try {
+      return await save(this.edges);
+    } catch (error) {
+      this.#sent = {};
+      throw error;
+    }
   }
 
   /** An edge stops where the sound does. */

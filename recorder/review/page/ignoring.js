@@ -1,9 +1,9 @@
 // @ts-check
 // Adding to the wish and ignore lists. That deletes nothing, but offers to.
 
-import { announceChange, edit } from "./actions.js";
 import { post } from "./api.js";
 import { ask, h } from "./dom.js";
+import { announceChange, edit } from "./editing.js";
 import { notify } from "./notices.js";
 import { leaveOut } from "./playlist.js";
 import { counted } from "./words.js";

@@ -1,11 +1,11 @@
 // Chooses the view from the address, and keeps the header up to date.
 
-import { undo } from "./actions.js";
 import { get } from "./api.js";
 import "./bar.js";
 import { redrawAll } from "./canvas.js";
 import { day } from "./day.js";
 import { badge, button, fill, h, link } from "./dom.js";
+import { undoLast } from "./editing.js";
 import { commandOf, showKeys } from "./keys.js";
 import { live } from "./live.js";
 import "./media-session.js";
@@ -14,6 +14,7 @@ import { complain } from "./notices.js";
 import { empty } from "./parts.js";
 import { skip, toggle } from "./player.js";
 import * as playlist from "./playlist.js";
+import { prolongHold } from "./presses.js";
 import { report } from "./report.js";
 import { review } from "./review.js";
 import { shows } from "./shows.js";
@@ -22,6 +23,7 @@ import { songs } from "./songs.js";
 import { sounds } from "./sounds.js";
 import { station } from "./station.js";
 import { poll, troubled } from "./stations.js";
+import { hasUnsaved, settleUnsaved, watchUnsaved } from "./unsaved.js";
 import { wanted } from "./wanted.js";
 
 const VIEWS = new Map(
@@ -32,7 +34,18 @@ const VIEWS = new Map(
 );
 const FOLLOW_MS = 5000; // between looks for what the recorder has added to the log
 const byId = (id) => document.getElementById(id);
-let [view, leaving, shown, logged] = [];
+let [view, address, asking, leaving, shown, logged] = [];
+
+/** Links, keys and the browser's own buttons all come here, so none can drop unsaved work. */
+async function navigate() {
+  if (!hasUnsaved()) return route();
+  if (asking) return;
+  asking = true;
+  const goesOn = await settleUnsaved().catch(complain);
+  asking = false;
+  if (goesOn) route();
+  else history.pushState(null, "", address);
+}
 
 function route() {
   const [path, query] = location.hash.slice(2).split("?");
@@ -47,6 +60,8 @@ function route() {
   const { signal } = (leaving = new AbortController());
   document.body.dataset.view = name;
   view = VIEWS.get(name)(page, signal, params);
+  address = location.href;
+  watchUnsaved(view.unsaved);
   document.title = `${view.title} · fm-recorder`;
   for (const tab of document.querySelectorAll("nav a"))
     tab.ariaCurrent = tab.dataset.view === (view.tab ?? name) ? "page" : null;
@@ -62,6 +77,7 @@ function route() {
     return loaded;
   });
   view.page = page;
+  prolongHold(shown);
 }
 
 async function refresh(which, page = which.page) {
@@ -121,7 +137,7 @@ function switchTheme() {
 
 const goTo = (name) => () => (location.hash = `#/${name}`);
 const EVERYWHERE = {
-  undo: () => undo(),
+  undo: undoLast,
   help: showKeys,
   play: toggle,
   left: () => skip(-5),
@@ -155,11 +171,12 @@ addEventListener(
   "error",
   (event) => event.error && (event.preventDefault(), complain(event.error)),
 );
-addEventListener("hashchange", route);
+addEventListener("hashchange", navigate);
 addEventListener("stations", showStations);
 addEventListener("edited", () => {
   const [before, current] = [shown, view];
   shown = Promise.all([before, refresh(current)]).then(([, loaded]) => loaded && view === current);
+  prolongHold(shown);
   count();
 });
 dark.addEventListener("change", followTheme);

@@ -1,18 +1,18 @@
 // Naming: the untitled songs, one after another, each with its chorus playing.
 
-import * as actions from "./actions.js";
 import { get, latest } from "./api.js";
 import { button, fill, h, link } from "./dom.js";
 import { nameFields } from "./name-fields.js";
 import { empty } from "./parts.js";
 import { playButton, playToKnow, playing, stopUnlisted, toggle } from "./player.js";
-import { backOf, worklist } from "./worklist.js";
+import { holdPress, oneAtATime } from "./presses.js";
+import { backOf, isNarrowed, worklist } from "./worklist.js";
 import { counted, minutes, quoted, startOf, titleOf, when } from "./words.js";
 
 export function naming(page, signal, params) {
   const { q, station, since, until, sort } = params;
   const work = worklist({ q, station, since, until, sort, show: "untitled" });
-  const [fields, once] = [nameFields(), actions.oneAtATime()];
+  const [fields, once] = [nameFields(), oneAtATime()];
   const [top, head] = [h(".row.review-top"), h(".row.review-head")];
   let [asked, song] = [params.id];
 
@@ -20,15 +20,24 @@ export function naming(page, signal, params) {
   const save = once(async () => {
     const names = fields.values();
     const named = names.title ? `Named ${quoted(names)}.` : "Saved the artist.";
-    if (names.title || names.artist !== (song.artist ?? ""))
-      await actions.rename(song, names, named);
+    if (fields.changed() && !(await fields.save(named))) return;
     await goOn(!names.title);
   });
+
+  const discard = () => fields.show(song);
+  const skip = once(() => (discard(), goOn(true)));
+  const unsaved = () =>
+    fields.changed() && {
+      question: "Save this name?",
+      text: `You have typed a name for ${quoted(song)}.`,
+      save: fields.save,
+      discard,
+    };
 
   function goOn(skipped) {
     if (skipped) work.skipped.push(song.id);
     asked = null;
-    return refresh();
+    return holdPress(refresh());
   }
 
   const hear = () => (playing(song) ? toggle() : playToKnow(song));
@@ -44,12 +53,7 @@ export function naming(page, signal, params) {
     fields.element,
     h(
       ".row.verdicts",
-      button(
-        "",
-        null,
-        "Skip",
-        once(() => goOn(true)),
-      ),
+      button("", null, "Skip", skip),
       h("button.primary.grow", { title: "Save and next (Enter)" }, "Save and next"),
     ),
     h("p.soft.small", "Type “Artist - Title” and press Enter."),
@@ -64,6 +68,7 @@ export function naming(page, signal, params) {
     ({ song: found, left, total }) => {
       if (signal.aborted) return;
       const another = found?.id !== song?.id;
+      if (another && fields.changed()) return; // what has been typed stays with its song
       song = found;
       if (!song) return finish(total);
       const facts = [song.station, when(startOf(song)), minutes(song.duration_s), song.aired_title];
@@ -95,7 +100,8 @@ export function naming(page, signal, params) {
       skipped > 0 && button("", "undo", `Go back to ${counted(skipped, "skipped song")}`, again),
       link(".quiet", "back", "Back", backOf(params)),
     );
-    const title = skipped ? "That was the last" : "Every song has a title";
+    const here = isNarrowed(params) ? "here " : "";
+    const title = skipped ? "That was the last" : `Every song ${here}has a title`;
     stopUnlisted();
     fill(page, h(".stack", h("h1", "Naming"), h(".card", empty("check", title, offers))));
   }
@@ -106,6 +112,7 @@ export function naming(page, signal, params) {
     tab: "songs",
     refresh,
     focus: fields.focus,
+    unsaved,
     keys: { escape: leave, play: () => song && hear() },
   };
 }

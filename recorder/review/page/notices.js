@@ -7,15 +7,20 @@ const SHOWN_MS = 8000;
 const area = document.getElementById("notices");
 let timer;
 
-export function notify(text, { action, label, failed } = {}) {
+/**
+ * @typedef {{label?: string, action?: () => unknown}} Offer
+ * @param {string} text
+ * @param {Offer & {other?: Offer, failed?: boolean}} [options]
+ */
+export function notify(text, { other = {}, failed, ...first } = {}) {
   const close = () => fill(area);
-  const offer = action && button("", null, label, () => (close(), action()));
+  const offer = ({ label, action }) => action && button("", null, label, () => (close(), action()));
   fill(
     area,
     h(
       failed ? ".notice.failed" : ".notice",
       h("span", text),
-      offer,
+      [first, other].map(offer),
       button(".bare", "close", "Dismiss", close),
     ),
   );

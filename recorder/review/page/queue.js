@@ -33,8 +33,15 @@ export function insertAfter(id, newId) {
   if (queue.ids.includes(id)) queue.ids.splice(queue.ids.indexOf(id) + 1, 0, newId);
 }
 
-export function drop(id) {
-  queue.ids = queue.ids.filter((each) => each !== id);
+/** For two songs that have become one, whose row is the first's. */
+export function merge(id, goneId) {
+  queue.ids = [...new Set(queue.ids.map((each) => (each === goneId ? id : each)))];
+  returnTo(id, goneId);
+}
+
+/** For when a row stops being the song: its page, if that is open, gives way to the other's. */
+export function returnTo(id, fromId) {
+  if (location.hash === `#/song/${fromId}`) location.replace(`#/song/${id}`);
 }
 
 /** Opens the review of the songs that match. */

@@ -7,12 +7,15 @@ import { closeup, edgeBadge, edgeKeys, nudges } from "./closeup.js";
 import { button, fill, h, link } from "./dom.js";
 import { why } from "./doubts.js";
 import { loadDraft } from "./draft.js";
+import { undoLast } from "./editing.js";
 import { askForName } from "./name-fields.js";
 import { notify } from "./notices.js";
 import { empty } from "./parts.js";
 import * as player from "./player.js";
+import { holdPress, oneAtATime } from "./presses.js";
 import { setQueue } from "./queue.js";
-import { backOf, worklist } from "./worklist.js";
+import { settleUnsaved } from "./unsaved.js";
+import { backOf, isNarrowed, worklist } from "./worklist.js";
 import { bylineOf, capital, counted, minutes, quoted, startOf, titleOf, when } from "./words.js";
 
 const MARGIN_S = 30;
@@ -25,7 +28,7 @@ export function review(page, signal, params) {
   const filters = { q, station, since, until };
   const search = { ...filters, show: "doubtful", sort: "doubtful" };
   const work = worklist(search);
-  const once = actions.oneAtATime();
+  const once = oneAtATime();
   const count = async (show) => (await get("songs", { ...filters, show, limit: 0 })).total;
   let [draft, loading] = [];
 
@@ -33,13 +36,15 @@ export function review(page, signal, params) {
   const load = latest(
     async () => {
       const [{ song, left, total }, sure] = await Promise.all([work.first(), count("confident")]);
-      if (song) return { loaded: await loadDraft(song.id, MARGIN_S, draft), left, sure };
+      const id = draft?.unsaved ? draft.entry.id : song?.id;
+      if (id) return { loaded: await loadDraft(id, MARGIN_S, draft), left, sure };
       const [untitled, offered] = await Promise.all(["untitled", "offered"].map(count));
       return { skipped: total, sure, untitled, offered };
     },
     ({ loaded, ...counts }) => {
       if (signal.aborted) return;
       const another = loaded?.entry.id !== draft?.entry.id;
+      if (another && draft?.unsaved) return; // an edge was moved while the next one loaded
       draft?.hush();
       draft = loaded;
       fill(page, draft ? h(".review", top(counts), song()) : finished(counts));
@@ -79,7 +84,9 @@ export function review(page, signal, params) {
       minutes(entry.file_end_s - entry.file_start_s),
     ];
     const acceptButton = button(".primary.grow", "check", "Accept", accept, { key: "A" });
-    const undoButton = button(".bare", "undo", "Undo the last edit", undo, { key: "U" });
+    const undoButton = button(".bare", "undo", "Undo the last edit", () => holdPress(undo()), {
+      key: "U",
+    });
     draft.addEventListener("change", () => {
       acceptButton.ariaLabel = draft.dirty ? "Save the cut" : "Accept";
       acceptButton.lastChild.textContent = acceptButton.ariaLabel;
@@ -179,8 +186,9 @@ export function review(page, signal, params) {
         "p",
         "The recorder is sure of the rest. Once you accept a song, better copies of it are only offered.",
       );
-    const title = sure || skipped ? "No doubtful edge is left" : "Everything has been reviewed";
-    return h(".stack", h("h1", "Review"), h(".card", empty("check", title, note, offers)));
+    const title = lastWord(skipped, sure, filters);
+    const card = empty(skipped ? "later" : "check", title, note, offers);
+    return h(".stack", h("h1", "Review"), h(".card", card));
   }
 
   /** The next song is on the screen before another decision is taken. */
@@ -194,10 +202,23 @@ export function review(page, signal, params) {
   const accept = deciding(() =>
     draft.dirty ? actions.saveDraft(draft) : actions.accept([draft.entry]),
   );
-  const discard = deciding(() => actions.discard([draft.entry]));
-  const skip = deciding(() => (work.skipped.push(draft.entry.id), refresh()));
-  const unskip = once(() => (work.skipped.pop() ? refresh() : notify("No song has been skipped.")));
-  const undo = () => (draft?.dirty ? draft.reset() : actions.undo());
+  const discard = deciding(async () => {
+    await actions.discard([draft.entry]);
+    draft.reset();
+  });
+  const skip = deciding(async () => {
+    const { id } = draft.entry;
+    if (!(await settleUnsaved())) return;
+    work.skipped.push(id);
+    await holdPress(refresh());
+  });
+  const unskip = once(async () => {
+    if (!work.skipped.length) return notify("No song has been skipped.");
+    if (!(await settleUnsaved())) return;
+    work.skipped.pop();
+    await refresh();
+  });
+  const undo = () => (draft?.dirty ? draft.reset() : undoLast());
 
   function play() {
     if (player.playing(draft.entry) || (player.holds(draft.entry) && !draft.dirty)) player.toggle();
@@ -209,6 +230,7 @@ export function review(page, signal, params) {
     location.hash = `#/song/${draft.entry.id}`;
   }
 
+  const unsaved = () => actions.unsavedCut(draft);
   const onSong = (action) => () => draft && action(draft.entry);
   const keys = {
     ...edgeKeys(() => draft),
@@ -226,7 +248,13 @@ export function review(page, signal, params) {
     swap: onSong(actions.swapNames),
   };
   signal.addEventListener("abort", () => (draft?.hush(), player.stopUnlisted()));
-  return { title: "Review", tab: "songs", refresh, keys };
+  return { title: "Review", tab: "songs", refresh, keys, unsaved };
+}
+
+function lastWord(skipped, sure, filters) {
+  if (skipped) return `${counted(skipped, "skipped song")} still to review`;
+  if (sure) return "No doubtful edge is left";
+  return `Everything ${isNarrowed(filters) ? "here " : ""}has been reviewed`;
 }
 
 function trouble(entry) {

@@ -8,29 +8,20 @@ import { edgeCard, edgeKeys } from "./closeup.js";
 import { comparison } from "./compare.js";
 import { badge, button, fill, h, link, warning } from "./dom.js";
 import { loadDraft } from "./draft.js";
-import { ignoreArtist } from "./ignoring.js";
+import { undoLast } from "./editing.js";
 import { confirmJoin } from "./joining.js";
 import { askForName } from "./name-fields.js";
 import { notify } from "./notices.js";
 import { badges, confidence } from "./parts.js";
 import * as player from "./player.js";
 import { enqueue } from "./playlist.js";
+import { oneAtATime } from "./presses.js";
 import * as queue from "./queue.js";
+import { songTools } from "./song-tools.js";
+import { settleUnsaved } from "./unsaved.js";
 import { minutes, quoted, startOf, titleOf, when } from "./words.js";
 
 const MARGIN_S = { usual: 30, wide: 240 };
-const EDITS = {
-  recut: "new cut",
-  rescue: "rescue",
-  split: "split",
-  join: "join",
-  rename: "renaming",
-  delete: "deletion",
-  restore: "change of copy",
-  trim: "recorder's trim",
-  widen: "recorder's longer cut",
-  part: "recorder's split",
-};
 
 export function song(page, signal, { id }) {
   let [entry, draft, wide] = [];
@@ -56,7 +47,7 @@ export function song(page, signal, { id }) {
           chart(draft),
           squeeze,
           edges,
-          tools(),
+          songTools(entry, wide, { widen, split, join, remove }),
           about(entry),
         ),
       );
@@ -138,44 +129,14 @@ export function song(page, signal, { id }) {
     squeeze.hidden = !overlapped.length;
   }
 
-  function tools() {
-    const tool = (...what) => button(".quiet", ...what);
-    const joins = (other, label) =>
-      other?.status === "kept" && tool("join", label, () => join(other));
-    const undoing = (edit) =>
-      EDITS[edit?.action] &&
-      tool("undo", `Undo the ${EDITS[edit.action]}`, () => actions.undo({ edits: [edit.id] }));
-    const cutting = [
-      tool(
-        "wider",
-        wide ? "Show less" : "Show more",
-        () => ((wide = !wide), wide || draft.reset(), refresh()),
-      ),
-      kept() && [
-        tool("split", "Split at the playhead", split, { key: "X" }),
-        joins(entry.before, "Join to previous"),
-        joins(entry.after, "Join to next"),
-      ],
-      undoing(entry.last_edit),
-      undoing(entry.recorder_edit),
-    ];
-    const removing = [
-      entry.artist && tool(null, "Ignore this artist", () => ignoreArtist(entry)),
-      !["blocked", "gap"].includes(entry.reason) &&
-        button(".quiet.danger", "block", "Never save this again", () => remove(actions.block)),
-      kept() &&
-        button(".quiet.danger", "trash", "Delete", () => remove(actions.discard), { key: "D" }),
-    ];
-    return h(".row.tools", h(".row", cutting), h(".row", removing));
-  }
-
   function play() {
     if (player.playing(entry) || (player.holds(entry) && !draft.dirty)) return player.toggle();
     draft.playFrom(draft.dirty ? draft.start : entry.file_start_s);
   }
 
-  const once = actions.oneAtATime();
+  const once = oneAtATime();
   const recut = (...what) => actions.recut(draft, ...what);
+  const widen = () => ((wide = !wide), refresh());
   const commit = () => actions.saveDraft(draft);
   const save = once(() => (draft.dirty || !entry.path) && commit());
 
@@ -188,6 +149,7 @@ export function song(page, signal, { id }) {
   const remove = once(async (action) => {
     const next = kept() && (await queue.beside(entry.id, 1));
     await action([entry]);
+    draft.reset();
     if (next) leave(next);
   });
 
@@ -195,20 +157,20 @@ export function song(page, signal, { id }) {
     const at_s = player.position(entry.take_id);
     if (!(entry.start_s < at_s && at_s < entry.end_s))
       throw new Error("First click the waveform, or pause, where the second song begins.");
-    const { entries } = await recut(
-      "split",
-      { at_s },
-      `Split at ${minutes(at_s - entry.file_start_s)}. The second half is next.`,
-    );
-    queue.insertAfter(entry.id, entries[1].id);
+    if (!(await settleUnsaved())) return;
+    const firstId = entry.id;
+    const secondOf = ({ entries }) => entries[1].id;
+    const afterUndo = (made) => queue.merge(firstId, secondOf(made));
+    const message = `Split at ${minutes(at_s - draft.start)}. The second half is next.`;
+    queue.insertAfter(firstId, secondOf(await recut("split", { at_s }, message, { afterUndo })));
   });
 
   const join = once(async (other) => {
     const [first, second] = other === entry.before ? [other, entry] : [entry, other];
-    if (!(await confirmJoin(entry, other))) return;
-    await recut("join", { other_id: other.id }, "Joined.");
-    queue.drop(second.id);
-    if (first === other) location.replace(`#/song/${first.id}`); // the earlier row is the one that stays
+    if (!(await confirmJoin(entry, other)) || !(await settleUnsaved())) return;
+    const afterUndo = () => queue.insertAfter(first.id, second.id);
+    await recut("join", { other_id: other.id }, "Joined.", { afterUndo });
+    queue.merge(first.id, second.id);
   });
 
   function leave(next) {
@@ -218,7 +180,6 @@ export function song(page, signal, { id }) {
   }
 
   async function step(way) {
-    if (draft.dirty) return notify("Save the cut (Enter) or discard it (Esc) first.");
     const next = await queue.beside(entry.id, way);
     next ? leave(next) : notify(`That is the ${way > 0 ? "last" : "first"} song in this list.`);
   }
@@ -233,6 +194,7 @@ export function song(page, signal, { id }) {
     enqueue: () => enqueue([entry]),
     enter: save,
     escape: () => (draft.dirty ? draft.reset() : leave()),
+    undo: () => (draft.dirty ? draft.reset() : undoLast()),
     accept,
     delete: () => remove(actions.discard),
     star: () => actions.star([entry]),
@@ -240,5 +202,5 @@ export function song(page, signal, { id }) {
     swap: () => kept() && actions.swapNames(entry),
     mark: split,
   };
-  return { title: "Song", tab: "songs", refresh, keys };
+  return { title: "Song", tab: "songs", refresh, keys, unsaved: () => actions.unsavedCut(draft) };
 }

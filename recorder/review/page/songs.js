@@ -6,10 +6,14 @@ import { bin } from "./bin.js";
 import { button, fill, h, link, select } from "./dom.js";
 import { askForName } from "./name-fields.js";
 import { badges, confidence, empty, firstSteps } from "./parts.js";
-import { holds, now, playButton, playChorus, playEdge, toggle, toggleEntry } from "./player.js";
+import { holds, now, playButton, playChorus, playEdge, toggleEntry } from "./player.js";
 import { enqueue, playAll, playFrom } from "./playlist.js";
+import { holdPress } from "./presses.js";
 import { setQueue, startReview } from "./queue.js";
+import { spaceKey } from "./space-key.js";
+import { Ticks } from "./ticks.js";
 import { bylineOf, counted, minutes, startOf, titleOf, when } from "./words.js";
+import { isNarrowed } from "./worklist.js";
 
 const PAGE = 50;
 const TYPING_MS = 150;
@@ -45,11 +49,10 @@ export function songs(page, signal, params) {
     ...params,
     offset: Number(params.offset) || 0,
   };
-  const ticked = new Map();
+  const ticked = new Ticks();
   let [rows, total, library, typing, drawn] = [[], 0];
   let pointed = false; // whether the cursor was moved since a song last began; if not, it follows
   const current = () => rows.find((song) => song.id === cursor);
-  const targets = () => (ticked.size ? [...ticked.values()] : [current()].filter(Boolean));
 
   const selection = () => ({ ...search, offset: null });
   const label = () =>
@@ -102,12 +105,12 @@ export function songs(page, signal, params) {
     (answers) => {
       if (drawn === (drawn = JSON.stringify([search, answers]))) return;
       const index = Math.max(rows.indexOf(current()), 0);
+      ticked.follow(rows, answers[1].songs);
       [library, { songs: rows, total }] = answers;
       if (library.latest_at == null) return fill(page, firstSteps(library));
       if (!rows.length && search.offset)
         return change({ offset: Math.max(Math.ceil(total / PAGE) - 1, 0) * PAGE });
       if (!current()) cursor = rows[Math.min(index, rows.length - 1)]?.id;
-      for (const song of rows) if (ticked.has(song.id)) ticked.set(song.id, song);
       if (!all.isConnected) fill(page, all);
       draw();
     },
@@ -282,7 +285,7 @@ export function songs(page, signal, params) {
   }
 
   function tick(some, on) {
-    for (const song of some) on ? ticked.set(song.id, song) : ticked.delete(song.id);
+    ticked.mark(some, on);
     for (const item of list.children) item.firstChild.checked = ticked.has(Number(item.dataset.id));
     drawHead();
   }
@@ -294,6 +297,7 @@ export function songs(page, signal, params) {
   }
 
   async function move(step) {
+    space.cursorMoved();
     const [next, offset] = [rows[rows.indexOf(current()) + step], search.offset + step * PAGE];
     if (next) return moveTo(next);
     if (offset < 0 || offset >= total) return;
@@ -301,20 +305,22 @@ export function songs(page, signal, params) {
     if (step < 0) moveTo(rows.at(-1));
   }
 
-  function onTargets(action, advance) {
-    const some = targets();
+  async function onTargets(action, advance) {
+    const some = ticked.size ? await ticked.confirmed(rows) : [current()].filter(Boolean);
+    if (!some.length) return;
     const next = rows[rows.indexOf(current()) + 1];
-    if (ticked.size) tick(some, false);
+    if (ticked.size) tick([...ticked.values()], false);
     else if (advance && next) moveTo(next);
-    return some.length && action(some);
+    return holdPress(action(some));
   }
 
   const remember = () => setQueue(rows, "Songs", { ...search });
   const onCurrent = (action) => () => current() && action(current());
+  const space = spaceKey(signal, onCurrent(play));
   const keys = {
     next: () => move(1),
     previous: () => move(-1),
-    play: () => (now?.listed && !pointed ? toggle() : onCurrent(play)()),
+    play: space.press,
     enqueue: () => onTargets(enqueue),
     start: onCurrent((song) => playEdge(song, "start")),
     end: onCurrent((song) => playEdge(song, "end")),
@@ -334,10 +340,12 @@ export function songs(page, signal, params) {
   return { title: "Songs", refresh, keys, follows: true };
 }
 
-function nothing({ q, show }) {
+function nothing(search) {
+  const { q, show } = search;
+  const here = isNarrowed(search) ? "here " : "";
   if (q) return empty("note", "No song matches", h("p", "Try fewer words, or another list."));
-  if (show === "unreviewed") return empty("check", "Everything has been reviewed");
-  if (show === "untitled") return empty("check", "Every song has a title");
+  if (show === "unreviewed") return empty("check", `Everything ${here}has been reviewed`);
+  if (show === "untitled") return empty("check", `Every song ${here}has a title`);
   if (show === "offered") return empty("check", "No better copy is on offer");
   if (show !== "all") return empty("note", `No ${show} songs`);
   return empty(

@@ -1,46 +1,56 @@
 // Idents and blocked sounds: hear each, see what it was trimmed from, and say if it is wrong.
 
-import { announceChange, edit } from "./actions.js";
 import { get, latest, post, remove } from "./api.js";
 import { ask, button, fill, h, link } from "./dom.js";
+import { announceChange, edit } from "./editing.js";
 import { notify } from "./notices.js";
 import { empty } from "./parts.js";
 import { playButton, playEdge, playSound, toggleEntry } from "./player.js";
+import { holdPress } from "./presses.js";
 import { bylineOf, counted, spell, startOf, titleOf, when } from "./words.js";
 
 const KINDS = { ident: "Learnt", blocked: "Blocked", wrong: "Marked as wrong" };
 
+const TIDYING_MS = 1000; // between looks, while songs are still being trimmed
+
 const byHarm = (one, other) => other.songs - one.songs;
 
-export function sounds(page) {
+export function sounds(page, signal) {
+  let [drawn, timer] = [];
   const refresh = latest(
-    () => Promise.all([get("sounds"), get("sounds", { wrong: true })]),
-    ([unwanted, wrong]) =>
-      fill(
-        page,
-        h(
-          ".stack",
-          h(".row.crumbs", link(".quiet", "back", "Songs", "#/songs")),
-          h(
-            "div",
-            h("h1", "Idents and blocked sounds"),
-            h("p.soft", "These are never saved, and are trimmed off the edges of songs."),
-          ),
-          unwanted.length + wrong.length
-            ? h("ul.card.padded.items.sounds", [...unwanted.sort(byHarm), ...wrong].map(item))
-            : h(
-                ".card",
-                empty(
-                  "block",
-                  "None yet",
-                  h("p", "An ident is learnt once it has aired between songs twice."),
-                ),
-              ),
-        ),
-      ),
+    async () => {
+      const { tidying } = await get("library"); // first, so that what follows is no older
+      return [tidying, ...(await Promise.all([get("sounds"), get("sounds", { wrong: true })]))];
+    },
+    ([tidying, ...lists]) => {
+      clearTimeout(timer);
+      if (tidying) timer = setTimeout(() => signal.aborted || refresh(), TIDYING_MS);
+      if (drawn !== (drawn = JSON.stringify(lists))) fill(page, listing(...lists));
+    },
   );
   return { title: "Idents", tab: "songs", refresh };
 }
+
+const listing = (unwanted, wrong) =>
+  h(
+    ".stack",
+    h(".row.crumbs", link(".quiet", "back", "Songs", "#/songs")),
+    h(
+      "div",
+      h("h1", "Idents and blocked sounds"),
+      h("p.soft", "These are never saved, and are trimmed off the edges of songs."),
+    ),
+    unwanted.length + wrong.length
+      ? h("ul.card.padded.items.sounds", [...unwanted.sort(byHarm), ...wrong].map(item))
+      : h(
+          ".card",
+          empty(
+            "block",
+            "None yet",
+            h("p", "An ident is learnt once it has aired between songs twice."),
+          ),
+        ),
+  );
 
 function item(sound) {
   const title =
@@ -54,7 +64,7 @@ function item(sound) {
           button("", null, "Wrong", () => markWrong(sound)),
           sound.kind === "blocked" &&
             sound.songs > 0 &&
-            button(".quiet", null, "Allow from now on", () => allow(sound)),
+            button(".quiet", null, "Allow from now on", () => holdPress(allow(sound))),
         ];
   return h(
     "li",
@@ -109,7 +119,11 @@ async function markWrong(sound) {
 
 async function markRight(sound) {
   notify("Trimming…");
-  await edit(`sounds/${sound.id}/right`, {}, "It is trimmed off again.");
+  const message = ({ warnings }) =>
+    warnings.length
+      ? `It is an ident again, but stays on ${counted(warnings.length, "song")} that you accepted, starred or cut.`
+      : "It is trimmed off again.";
+  await edit(`sounds/${sound.id}/right`, {}, message);
 }
 
 async function allow(sound) {

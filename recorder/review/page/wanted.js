@@ -1,10 +1,10 @@
 // @ts-check
 // Wish and ignore: the two lists, and what a pattern would match while it is typed.
 
-import { announceChange } from "./actions.js";
 import { get, latest, post } from "./api.js";
 import { collectionCard } from "./collection.js";
 import { ask, badge, button, fill, h, link, select } from "./dom.js";
+import { announceChange } from "./editing.js";
 import { addPatterns, offerToDelete } from "./ignoring.js";
 import { notify } from "./notices.js";
 import { bylineOf, counted, startOf, titleOf, when } from "./words.js";

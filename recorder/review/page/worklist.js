@@ -23,3 +23,6 @@ export function worklist(search) {
 
 /** The address that the view was opened from. */
 export const backOf = (params) => `#/${params.back ?? "songs"}`;
+
+/** Whether a search leaves songs out, so that what is true of its list may not be of the library. */
+export const isNarrowed = ({ q, station, since, until }) => Boolean(q || station || since || until);
