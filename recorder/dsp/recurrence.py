@@ -7,7 +7,6 @@ window, once whitening has taken out the processor's colour and the held notes o
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 
 from recorder.dsp.fourier import rfft
 from recorder.dsp.units import RATE, Floats
@@ -105,12 +104,16 @@ def recurrences(searched: Floats, known: Floats) -> list[Recurrence]:
 def _block_likeness(searched: Floats, known: Floats) -> Floats:
     """(blocks of `known`, shifts). In column `len(known) * THINNING` the two begin together."""
     lead, blocks = len(known) * THINNING, len(known) // _BLOCK
-    width = lead + len(searched)
-    alike = np.zeros((blocks * _BLOCK, width + lead), np.float32)
-    np.matmul(known[: len(alike)], searched.T, out=alike[:, lead:width])
-    down, across = alike.strides
-    step = down + THINNING * across
-    return as_strided(alike, (blocks, _BLOCK, width), (_BLOCK * step, step, across)).mean(axis=1)
+    reach = (_BLOCK - 1) * THINNING  # from a block's first window to its last
+    padded, places = np.pad(searched, ((reach, reach), (0, 0))), len(searched) + reach
+    sums = np.zeros((blocks, places), np.float32)
+    for row in range(_BLOCK):
+        sums += known[row::_BLOCK][:blocks] @ padded[row * THINNING :][:places].T
+    alike = np.zeros((blocks, lead + len(searched)), np.float32)
+    for block, each in enumerate(sums):
+        first = lead - reach - block * _BLOCK * THINNING
+        alike[block, first : first + places] = each / _BLOCK
+    return alike
 
 
 def _extent(alike: Floats, seed: int) -> tuple[int, int]:

@@ -1,5 +1,6 @@
 """The sound around each station's latest joins between songs, in which idents are sought."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from recorder.dsp import recurrence
@@ -17,10 +18,11 @@ class JoinSound:
     pattern: Floats  # thinned; see dsp/recurrence.py
 
 
-def recent(library: Library, station: str) -> list[JoinSound]:
+def recent(library: Library, station: str) -> Iterator[JoinSound]:
+    """Unpacked one at a time, since together they would take 10 MB."""
     sql = "SELECT take_id, first, last, pattern FROM join_sounds WHERE station = ? ORDER BY id DESC"
-    rows = library.db.execute(sql, (station,))
-    return [JoinSound(take_id, a, b, recurrence.unpacked(data)) for take_id, a, b, data in rows]
+    rows = library.db.execute(sql, (station,)).fetchall()
+    return (JoinSound(take_id, a, b, recurrence.unpacked(data)) for take_id, a, b, data in rows)
 
 
 def add(library: Library, station: str, new: JoinSound) -> None:
