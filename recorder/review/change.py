@@ -194,7 +194,15 @@ def act(
 @router.post("/undo")
 def take_back(library: Opened, reply: Reply, chosen: Chosen) -> Edited:
     """Undo these edits, the latest first. Undoing a block lifts it."""
-    return reply.each(partial(blocking.take_back, library), sorted(chosen.ids, reverse=True))
+
+    def step(edit_id: int) -> Change:
+        change = blocking.take_back(library, edit_id)
+        if not change.entry_ids:
+            [row, *_] = history.of_edit(library, edit_id)
+            reply.warn(row.entry_id, "That has been changed again since, so it stays as it is.")
+        return change
+
+    return reply.each(step, sorted(chosen.ids, reverse=True))
 
 
 @router.delete("/edits")

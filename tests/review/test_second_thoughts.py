@@ -19,7 +19,7 @@ def keys(page, *names):
         page.keyboard.press(name)
 
 
-def test_ticks_reach_no_song_that_is_out_of_sight_unannounced(page, library, take):
+def test_ticks_take_in_no_hidden_song_and_leave_out_no_missing_one_unannounced(page, library, take):
     log_air(library, "old", NEW_YEAR - 600, *[((100 + n, "Old", f"{n}"), 1) for n in range(49)])
     library.db.execute("UPDATE entries SET status = 'kept' WHERE station = 'old'")
     rows = page.locator(".song-row")
@@ -50,10 +50,9 @@ def test_ticks_reach_no_song_that_is_out_of_sight_unannounced(page, library, tak
     expect_notice(page, "Deleted")
     assert deleted() == ["0", "40"]
 
-
-def test_a_download_says_what_it_leaves_out(page, library, take):
     log.get(library, FIRST).path.unlink()
-    page.goto("#/songs")
+    page.get_by_label("Search").fill("test")
+    expect(rows).to_have_count(2)
     page.get_by_label("Select First").check()
     page.get_by_label("Select Song").check()
     with page.expect_download() as started:
@@ -75,14 +74,17 @@ def test_each_undo_is_of_one_edit_whatever_came_after_it_or_went_wrong(page, lib
     expect_notice(page, "Cut again")
     keys(page, "f")
     expect_notice(page, "Starred")
-    page.route("**/api/undo", lambda route: route.abort(), times=1)
+    expect(page.get_by_role("button", name="Star", pressed=True)).to_be_visible()
+    page.context.set_offline(True)
     keys(page, "u")
-    expect_notice(page, "reach fmrec")
+    expect_notice(page, "Try again")
+    page.context.set_offline(False)
     keys(page, "u")
     expect_notice(page, "Undone")
     assert state() == (11, False)
 
     press(page, "Redo")
+    expect_notice(page, "Done again")
     expect(page.get_by_role("button", name="Star", pressed=True)).to_be_visible()
     page.route("**/api/undo", lambda route: route.abort(), times=1)
     press(page, "Undo the new cut")
@@ -200,9 +202,18 @@ def test_a_name_from_another_device_is_shown_and_no_typing_is_lost(page, library
     keys(page, "Enter")
     expect(page.get_by_role("dialog")).to_contain_text("reach fmrec")
     edits.rename(library, SECOND, title="Theirs again")
-    press(page, "Save")
+    title.press("End")
+    keys(page, "Enter")
     expect(other).to_contain_text("“Theirs again”")
     expect(title).to_have_value("Mine again")
+    expect(page.locator(".song-row").first).to_contain_text("Theirs again")
+
+    press(page, "Save")
+    expect_notice(page, "Renamed")
+    edits.rename(library, SECOND, title="Their last word")
+    keys(page, "u")
+    expect_notice(page, "changed again since")
+    assert log.get(library, SECOND).title == "Their last word"
 
 
 def test_a_song_across_midnight_is_reviewed_with_the_day_on_which_it_began(page, library):

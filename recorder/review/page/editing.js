@@ -52,13 +52,24 @@ function inTurn(request) {
 export function edit(path, body, message, undoing) {
   async function send() {
     /** @type {Made} */
-    const made = { ...(await post(path, body)), ...undoing };
+    const made = { ...(await post(path, body).catch(refused)), ...undoing };
     if (isUndoable(made)) done.push(made);
     report(made, typeof message === "string" ? message : message(made));
     announceChange();
     return made;
   }
   return holdPress(inTurn(send));
+}
+
+/**
+ * A refusal may mean that the view is out of date, so it is loaded again.
+ * @param {Error} error
+ * @returns {never}
+ */
+function refused(error) {
+  const wasAnswered = "missing" in error;
+  if (wasAnswered) announceChange();
+  throw error;
 }
 
 /**
@@ -86,14 +97,15 @@ export const undoLast = () =>
 async function takeBack(made) {
   if (!made.sameSound) silence(made);
   try {
-    const ids = await revert(made);
+    const { edits: ids, warnings: [caution] = [] } = await revert(made);
     const redo = () => edit("undo", { ids }, "Done again.", { sameSound: made.sameSound });
-    notify("Undone.", made.undoRest ? {} : { label: "Redo", action: redo });
+    if (caution) complain(caution.warning);
+    else notify("Undone.", made.undoRest ? {} : { label: "Redo", action: redo });
     made.afterUndo?.(made);
+    announceChange();
   } catch (error) {
     await keepForAnotherTry(made, /** @type {Error} */ (error));
   }
-  announceChange();
 }
 
 /** @param {Made} made */
@@ -101,7 +113,7 @@ const silence = ({ entries }) => (entries ? stopIfAmong(entries.map(({ id }) => 
 
 /**
  * @param {Made} made
- * @returns {Promise<number[]>} the edits that undid it
+ * @returns {Promise<Answer>}
  */
 async function revert(made) {
   if (!made.restUndone) await made.undoRest?.(made);
@@ -112,7 +124,7 @@ async function revert(made) {
   // A song's own page undoes edits that the stack may hold too.
   for (const each of [made, ...done]) each.edits = each.edits.filter((id) => !ids.includes(id));
   done = done.filter(isUndoable);
-  return back.edits;
+  return back;
 }
 
 /**
@@ -123,7 +135,10 @@ async function revert(made) {
 async function keepForAnotherTry(made, error) {
   /** @type {{id: number}[] | null} */
   const inForce = await get("edits", { id: made.edits }).catch(() => null);
-  if (inForce) made.edits = inForce.map(({ id }) => id);
+  if (inForce) {
+    made.edits = inForce.map(({ id }) => id);
+    announceChange(); // some of it may have been undone
+  }
   const leave = () => (done = done.filter((each) => each !== made));
   leave();
   if (!isUndoable(made)) return complain(error);

@@ -175,7 +175,9 @@ addEventListener("hashchange", navigate);
 addEventListener("stations", showStations);
 addEventListener("edited", () => {
   const [before, current] = [shown, view];
-  shown = Promise.all([before, refresh(current)]).then(([, loaded]) => loaded && view === current);
+  // If this load fails, the view stays as it was, and so do its keys.
+  const loads = Promise.all([before, refresh(current)]);
+  shown = loads.then((loaded) => loaded.includes(true) && view === current);
   prolongHold(shown);
   count();
 });

@@ -3,7 +3,6 @@
 import { rename } from "./actions.js";
 import { get, latest } from "./api.js";
 import { ask, button, fill, h, warning } from "./dom.js";
-import { announceChange } from "./editing.js";
 import { now, playToKnow } from "./player.js";
 
 const SEPARATOR = /^(.+?) [-–—] (.*)$/;
@@ -125,7 +124,6 @@ export async function askForName(song) {
   if (!song.title && song.path && !now?.listed) playToKnow(song);
   while (await answer) {
     if (await fields.save()) return;
-    announceChange(); // so that the view behind has the other name
     answer = asking();
   }
 }
