@@ -10,9 +10,21 @@ _PLAIN = str.maketrans("\u00f8\u0142\u0111\u00f0\u0131\u0127", "olddih") | str.m
 )
 
 
+class _Letters(dict[int, str]):
+    """A table for `str.translate` that fills as letters are met."""
+
+    def __missing__(self, code: int) -> str:
+        letter = unicodedata.normalize("NFKD", chr(code).casefold().translate(_PLAIN)).casefold()
+        letter = _ACCENTS_AND_APOSTROPHES.sub("", letter).translate(_PLAIN)
+        self[code] = unicodedata.normalize("NFC", letter)
+        return self[code]
+
+
+_LETTERS = _Letters()
+
+
 def folded(text: str) -> str:
-    text = unicodedata.normalize("NFKD", text.casefold().translate(_PLAIN)).casefold()
-    return unicodedata.normalize("NFC", _ACCENTS_AND_APOSTROPHES.sub("", text).translate(_PLAIN))
+    return unicodedata.normalize("NFC", text.translate(_LETTERS))
 
 
 def folded_sql(text: str) -> str:

@@ -127,10 +127,9 @@ def airings(library: Library, period: Period, song_ids: Iterable[int], limit: in
 
 def songs_called(library: Library, words: str) -> list[int]:
     """Those whose artist and title hold all the words, whatever their case and accents."""
-    patterns = search.patterns(words)
-    tests = ["coalesce(artist, '') || ' ' || coalesce(title, '') GLOB ?"] * len(patterns)
-    sql = f"SELECT song_id FROM songs WHERE {' AND '.join(tests) or 0}"
-    return [song_id for (song_id,) in library.db.execute(sql, patterns)]
+    test, values = search.words_test(words, "title", "artist")
+    sql = f"SELECT song_id FROM songs WHERE {test}"
+    return [song_id for (song_id,) in library.db.execute(sql, values)] if values else []
 
 
 class _Week:

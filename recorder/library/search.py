@@ -1,13 +1,11 @@
 """Searches, filters and sorts the songs, all inside SQLite."""
 
 import json
-import unicodedata
-from collections import defaultdict
 from dataclasses import dataclass
-from functools import cache
 from typing import Any, Literal
 
 from recorder.library import airings, doubts, history, log
+from recorder.library.folding import folded, folded_sql
 from recorder.library.library import Library
 from recorder.library.log import DELETED, WITH_SONGS
 
@@ -26,6 +24,7 @@ Filter = Literal[
 Order = Literal["newest", "oldest", "doubtful", "title", "artist", "longest", "plays", "week"]
 
 ALL = -1  # as a limit
+PARTING = ',:;"\u201c\u201d\u201e\u00ab\u00bb'
 _KEPT = "status = 'kept' AND removed IS NULL"
 FILTERS = {
     "all": _KEPT,
@@ -43,17 +42,17 @@ ORDERS = {
     "newest": "started_at DESC",
     "oldest": "started_at",
     "doubtful": f"reviewed, {doubts.LEAST}",
-    "title": "title COLLATE NOCASE NULLS LAST",
-    "artist": "artist COLLATE NOCASE NULLS LAST, title COLLATE NOCASE",
+    "title": f"{folded_sql('title')} NULLS LAST",
+    "artist": f"{folded_sql('artist')} NULLS LAST, {folded_sql('title')}",
     "longest": "duration_s DESC",
     "plays": "plays DESC",
     "week": "week_plays DESC, plays DESC",
 }
+_ARTIST_AT = f"instr({folded_sql('artist')}, :text)"
 _WEEK = (
     "LEFT JOIN (SELECT song_id AS song, count(*) AS week_plays FROM entries "
     "WHERE started_at >= :week AND +song_id IS NOT NULL GROUP BY +song_id) ON song = song_id"
 )
-_TEXT = "coalesce(artist, '') || ' ' || coalesce(title, '') || ' ' || station"
 
 
 @dataclass(frozen=True)
@@ -90,11 +89,10 @@ def ids(library: Library, search: Search) -> list[int]:
 
 def artists(library: Library, text: str, limit: int) -> list[str]:
     """Those whose names hold `text`: first those that begin with it, then by their songs."""
-    pattern = _pattern(_plain(text))
     rows = library.db.execute(
-        f"SELECT artist FROM {WITH_SONGS} WHERE {_KEPT} AND artist GLOB ? GROUP BY artist "
-        "ORDER BY artist GLOB ? DESC, count(*) DESC, artist LIMIT ?",
-        (pattern, pattern[1:], limit),
+        f"SELECT artist FROM {WITH_SONGS} WHERE {_KEPT} GROUP BY artist HAVING {_ARTIST_AT} "
+        f"ORDER BY {_ARTIST_AT} = 1 DESC, count(*) DESC, {folded_sql('artist')} LIMIT :limit",
+        {"text": _plain(text), "limit": limit},
     )
     return [artist for (artist,) in rows]
 
@@ -115,37 +113,31 @@ def _matching(library: Library, search: Search) -> tuple[str, dict[str, Any]]:
         "started_at < :until": search.until,
     }
     tests = [FILTERS[search.show], *(test for test, value in given.items() if value is not None)]
-    for number, pattern in enumerate(patterns(search.q)):
-        tests.append(f"{_TEXT} GLOB :word{number}")
-        values[f"word{number}"] = pattern
+    if search.q:
+        test, named = words_test(search.q, "title", "artist", "station")
+        tests.append(test)
+        values |= named
     if search.show == "offered":
         values["offered"] = json.dumps(list(history.songs_on_offer(library)))
     return " AND ".join(tests), values
 
 
-def patterns(words: str) -> list[str]:
-    """A GLOB for each word, which finds it anywhere in a text."""
-    return [_pattern(word) for word in _plain(words).split()]
+def words_test(query: str, *columns: str) -> tuple[str, dict[str, str]]:
+    """A condition that each word is somewhere in these columns, and the values that it names."""
+    values = {f"word{number}": word for number, word in enumerate(_words(query))}
+    tests = [
+        " OR ".join(f"instr({folded_sql(column)}, :{name})" for column in columns)
+        for name in values
+    ]
+    return " AND ".join(f"({test})" for test in tests) or "1", values
+
+
+def _words(query: str) -> list[str]:
+    """Without what only parts them, as in `Artist - Title` or `Artist: "Title"`."""
+    every = _plain(query).split()
+    named = [word.strip(PARTING) for word in every if any(map(str.isalnum, word))]
+    return named or every
 
 
 def _plain(text: str) -> str:
-    return unicodedata.normalize("NFC", text).replace("\0", " ")
-
-
-def _pattern(word: str) -> str:
-    """LIKE folds only ASCII. A GLOB of classes folds every alphabet's case, and accents too."""
-    classes = []
-    for letter in word:
-        forms = {letter, letter.lower(), letter.upper(), *_accented().get(letter.lower(), ())}
-        spelt = "".join(sorted(form for form in forms if len(form) == 1))
-        classes.append(f"[{spelt}]" if len(spelt) > 1 or letter in "*?[" else letter)
-    return f"*{''.join(classes)}*"
-
-
-@cache
-def _accented() -> dict[str, list[str]]:
-    """Latin letters by their bare form."""
-    forms = defaultdict(list)
-    for letter in map(chr, range(0xC0, 0x180)):
-        forms[unicodedata.normalize("NFD", letter)[0].lower()].append(letter)
-    return dict(forms)
+    return folded(text).replace("\0", " ")

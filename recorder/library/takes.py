@@ -193,11 +193,6 @@ def next_began_at(library: Library, take: Take) -> float | None:
     return row and row["at"]
 
 
-def set_title_pattern(library: Library, station: str, pattern: str | None) -> None:
-    """For all that the station has recorded."""
-    library.db.execute("UPDATE takes SET title_pattern = ? WHERE station = ?", (pattern, station))
-
-
 def set_titling(library: Library, take: Take) -> None:
     """Store how its texts are read, for one that goes on under new settings."""
     sql = "UPDATE takes SET title_pattern = ?, titles_lag = ? WHERE id = ?"

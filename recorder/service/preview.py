@@ -8,6 +8,7 @@ from collections import deque
 from contextlib import closing
 
 from recorder.capture import health
+from recorder.capture.playlist import is_web
 from recorder.capture.source import Block, Event, Source, Title, Waiting
 from recorder.capture.tuner.tuning import Address, Tuning, is_tuner, stick_for
 from recorder.errors import RecorderError
@@ -86,7 +87,7 @@ class Preview:
     def _hear(self, block: Block) -> None:
         if not self._monitor or self._shape != (block.rate, block.channels):
             self._shape = block.rate, block.channels
-            self._monitor = health.Monitor(*self._shape)
+            self._monitor = health.Monitor(*self._shape, streamed=is_web(self._source.name))
         self._monitor.push(block.samples)
         self._heard_s, self._count = self._heard_s + block.duration_s, self._count + 1
         self.blocks.append((self._count, block))

@@ -44,16 +44,21 @@ def api(serve):
 
 
 @pytest.fixture(scope="module")
-def browser(tmp_path_factory):
+def playwright():
     # Here, since scripts/test-versions runs the routes' tests without it.
     from playwright.sync_api import expect, sync_playwright
 
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as started:
+        yield started
+
+
+@pytest.fixture(scope="module")
+def browser(playwright, tmp_path_factory):
     chromium = next(filter(None, map(shutil.which, CHROMIUMS)), None)
     assert chromium, "These tests need Chromium on PATH."
-    expect.set_options(timeout=PATIENCE_MS)
-    with sync_playwright() as playwright:
-        home = {"HOME": str(tmp_path_factory.mktemp("browser"))}
-        yield playwright.chromium.launch(executable_path=chromium, args=QUIET, env=home)
+    home = {"HOME": str(tmp_path_factory.mktemp("browser"))}
+    return playwright.chromium.launch(executable_path=chromium, args=QUIET, env=home)
 
 
 @pytest.fixture

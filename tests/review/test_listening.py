@@ -41,6 +41,12 @@ def play_out(page):
     page.locator("audio").evaluate("audio => { audio.currentTime = audio.duration - 0.05 }")
 
 
+def expect_coming(page, titles):
+    press(page, "Queue")
+    expect(page.locator("dialog li b")).to_have_text(titles)
+    press(page, "Close")
+
+
 def in_row(page, title, name):
     page.locator(".song-row", has_text=title).get_by_role("button", name=name, exact=True).click()
 
@@ -81,6 +87,10 @@ def test_the_queue_comes_first_and_a_deleted_song_gives_way(page, aired):
     expect_playing(page, "Ash")
     for title in ("Cedar", "Elm"):
         in_row(page, title, "Add to the queue")
+    for paused in ("audio.paused", "!audio.paused"):  # a click in another row is no choice of song
+        page.keyboard.press("Space")
+        wait_for_audio(page, paused)
+    expect_playing(page, "Ash")
     press(page, "Queue")
     listed = page.locator("dialog li")
     expect(listed.locator("b")).to_have_text(["Cedar", "Elm", *TITLES[1:]])
@@ -102,12 +112,57 @@ def test_shuffle_plays_each_song_once_in_another_order(page, aired):
     press(page, "Shuffle all")
     for title in TITLES[1:]:
         expect_playing(page, title)
+        if title == "Cedar":  # the order changes and changes back, but what is to come does not
+            press(page, "Shuffle")
+            expect_coming(page, ["Dogwood", "Elm", "Ash"])
+            press(page, "Shuffle")
+            expect_coming(page, ["Elm", "Ash", "Dogwood"])
+            press(page, "Shuffle")
         press(page, "Next song")
     expect_playing(page, "Ash")
     expect(page.get_by_role("button", name="Next song")).to_be_disabled()
-    press(page, "Shuffle")
+    for _ in ("on", "off"):
+        press(page, "Shuffle")
     press(page, "Next song")
     expect_playing(page, "Birch")
+
+
+def test_play_goes_on_after_a_network_drop_but_past_a_damaged_file(page, aired):
+    aired[2].path.write_bytes(b"no sound")
+    page.goto("#/songs?sort=title")
+    press(page, "Play all")
+    expect_playing(page, "Ash")
+    page.route("**/api/**", lambda route: route.abort())
+    play_out(page)
+    expect_notice(page, "will go on when fmrec can be reached")
+    page.unroute("**/api/**")
+    expect_playing(page, "Birch")
+    play_out(page)
+    expect_playing(page, "Dogwood")
+
+
+def test_names_are_found_and_sorted_however_they_are_spelt(page, library):
+    take = add_take(library, noise(4))
+    names = [
+        ("Zoe", "Don\u2019t Stop"),
+        ("\u00c9dith", "Won't"),
+        ("Emile", "Stra\u00dfe"),
+        ("eagle", "Up"),
+    ]
+    for number, (artist, title) in enumerate(names):
+        add_song(library, take, number, number + 1, artist=artist, title=title)
+    stop, wont, street, up = (title for _, title in names)
+    page.goto("#/songs?sort=artist")
+    titles = page.locator(".song-row b")
+    expect(titles).to_have_text([up, wont, street, stop])
+    for words, title in {
+        "Zoe - Don't Stop": stop,
+        "edith \u2013 won\u2019t": wont,
+        "\u00c9mile: strasse": street,
+        "dont": stop,
+    }.items():
+        page.get_by_label("Search").fill(words)
+        expect(titles).to_have_text([title])
 
 
 def test_the_media_session_names_the_song_and_controls_the_player(page, aired):

@@ -9,6 +9,7 @@ import { notify } from "./notices.js";
 import { badges, classLegend, confidence, firstSteps, swatch } from "./parts.js";
 import { hearing, liveMoment, playButton, stopLive, toggleEntry } from "./player.js";
 import { playFrom } from "./playlist.js";
+import { holdPress } from "./presses.js";
 import { startReview } from "./queue.js";
 import { removeStation } from "./station.js";
 import { levelMeter, listenTo, phaseOf, poll, routeOf, showNotes } from "./stations.js";
@@ -188,9 +189,9 @@ function describe({ setup, source }, file) {
 
 function controlsOf({ station: name, setup, phase, held, keeping }) {
   const route = routeOf(name);
-  const set = (verb) => () => post(`${route}/${verb}`).then(poll);
+  const set = (verb) => () => holdPress(post(`${route}/${verb}`).then(poll));
   async function keep() {
-    await post(`${route}/keep`, liveMoment(route));
+    await holdPress(post(`${route}/keep`, liveMoment(route)));
     notify("It will be saved from its start, and starred, once it has ended");
     poll();
   }
