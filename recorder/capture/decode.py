@@ -125,15 +125,17 @@ class _Gatherer:
         if not frames:
             self._unheard.append(bytes(packet))
             return None, []
-        [frame], coding, packets = frames, None, []
+        [frame], packets = frames, []
         shape = frame.sample_rate, frame.layout.nb_channels
-        sent = [*((data, 0) for data in self._unheard), (bytes(packet), frame.samples)]
-        self._unheard.clear()
-        for data, samples in sent:
-            coding, data = codings.plain(self._codec, self._header, data, *shape) or (None, b"")
-            if coding and data:
-                packets.append(Packet(data, samples))
-        return (coding, packets) if data else (None, [])
+        while self._unheard:
+            _, data = self._plain(self._unheard.popleft(), shape)
+            if data:
+                packets.append(Packet(data, 0))
+        coding, data = self._plain(bytes(packet), shape)
+        return (coding, [*packets, Packet(data, frame.samples)]) if data else (None, [])
+
+    def _plain(self, data: bytes, shape: tuple[int, int]) -> tuple[Coding | None, bytes]:
+        return codings.plain(self._codec, self._header, data, *shape) or (None, b"")
 
 
 class _Timeline:
@@ -192,7 +194,9 @@ def _decoded(
                     yield Flaw()
                 frames = packet.decode()
                 errors = 0
-                yield from filter(None, [timeline.check(frame, packet) for frame in frames])
+                for frame in frames:
+                    if flaw := timeline.check(frame, packet):
+                        yield flaw
                 yield packet, frames
             break
         except IndexError:  # PyAV's way to end, if a track has appeared since the start

@@ -70,7 +70,9 @@ class TapeWriter:
         led = self._lead.then(run) if self._lead and run and run.follows else run
         while (first := self.samples) < end:
             limit = (first // self._reel + 1) * self._reel
-            if run and led:
+            if run and self._chunks and first == start and end <= limit:  # all of it, as it came
+                last, chunk = end, pack_packets(run, start, end)
+            elif run and led:
                 last = min(end, limit)
                 own = run if self._chunks else replace(led, follows=False)
                 # Packets that are not heard yet still belong to the chunks that follow.
@@ -79,7 +81,8 @@ class TapeWriter:
                 last = min(end, limit, first + self._chunk)
                 chunk = self._packer.pack(samples[first - start : last - start])
             self._add(chunk, last, full=last == limit)
-        self._lead = led and led.within(end, NO_END)
+        in_one_reel = start // self._reel == end // self._reel  # so it is trimmed once a reel
+        self._lead = led if in_one_reel or led is None else led.within(end, NO_END)
 
     def _add(self, chunk: bytes, end: int, *, full: bool) -> None:
         self._append(chunk, durably=full or time.monotonic() - self._synced >= SYNC_S)
