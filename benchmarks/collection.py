@@ -4,8 +4,15 @@
 
 Every other piece of the corpus's music is owned, and all are aired 2% fast with hiss. The rest of
 the collection is made up as in lookup.py. Then the halves change places.
+
+Last, the demo broadcast is recorded in real time, with and without the indexer on the same core.
+That needs Linux.
 """
 
+import json
+import os
+import shutil
+import subprocess
 import sys
 import tempfile
 import time
@@ -16,19 +23,29 @@ import numpy as np
 import soxr
 
 from benchmarks.corpus import MUSIC, Corpus, table
+from benchmarks.live import FMREC
 from benchmarks.lookup import HISS_DB, SPEED, made_up
+from recorder.capture.file import FileSource
+from recorder.capture.source import Block
 from recorder.dsp.peaks import Peaks, find_peaks
 from recorder.dsp.units import RATE
-from recorder.library import collection
+from recorder.library import collection, log
 from recorder.library.collection import KEYED_AT_ONCE, Index, OwnedSong, Stamp
+from recorder.library.library import Library
+from recorder.library.stations import read_statuses
 from recorder.pipeline import indexing
 from recorder.repeats import owned
+from recorder.resources import DEMO
 
 SIZES = 1_000, 10_000
 SPLITS = "train", "dev", "dev2", "hard"
 SHORTEST_S = 25
 TIMED = 20  # of the airings, those that are whole songs
 NO_NAME = None, None
+AWAY = Path(
+    "/nonexistent/music"
+)  # the made-up songs' folder: its songs stay owned while it is away
+COPIES = 4  # of the corpus, so that the indexer outlasts the broadcast
 
 
 def heard(corpus: Corpus, paths: Sequence[str]) -> Iterator[tuple[Peaks, Peaks]]:
@@ -60,7 +77,7 @@ def grow(index: Index, size: int, sources: list[Peaks], rng: np.random.Generator
         batch = [made_up(sources, rng) for _ in range(min(size - songs, KEYED_AT_ONCE))]
         began = time.process_time()
         for number, peaks in enumerate(batch, songs):
-            add(index, f"made up {number}", peaks)
+            add(index, f"{AWAY}/{number}", peaks)
         index.add_keys()
         cost_s = (time.process_time() - began) * 3600 / sum(peaks[-1, 0] for peaks in batch)
     return cost_s
@@ -72,6 +89,57 @@ def tally(index: Index, aired: dict[str, Peaks], mine: Sequence[str]) -> tuple[i
     taken = {path: str(song.path) for path, song in found.items() if song}
     wrong = [f"{path} for {other}" for path, other in taken.items() if other != path]
     return sum(taken.get(path) == path for path in mine), wrong
+
+
+def behind_s(root: Path, folders: Sequence[Path]) -> list[float]:
+    """How far the tape is behind the air, at each status of a recorder that is kept to one core."""
+    blocks = [
+        each for each in FileSource(DEMO / "broadcast.opus").events() if isinstance(each, Block)
+    ]
+    settings: dict[str, object] = {
+        "library": str(root),
+        "collection": list(map(str, folders)),
+        "source": "-",
+    }
+    settings |= {"rate": blocks[0].rate, "channels": blocks[0].channels}
+    (config := root / "config.yaml").write_text(json.dumps(settings))
+    core = min(os.sched_getaffinity(0))
+    command = ["taskset", "-c", str(core), str(FMREC), "run", "--config", str(config)]
+    found = {}
+    with subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0) as recorder:
+        assert recorder.stdin
+        while not read_statuses(root) and recorder.poll() is None:
+            time.sleep(0.1)
+        began = due = time.time()
+        for block in blocks:
+            due += block.duration_s
+            time.sleep(max(due - time.time(), 0))
+            recorder.stdin.write(block.samples.tobytes())
+            [status] = read_statuses(root)
+            found[status.updated_at] = status.updated_at - began - status.take_s
+    return list(found.values())
+
+
+def keeping_up(corpus: Corpus, root: Path) -> None:
+    """`root` is a library that has only its collection's index."""
+    rows = []
+    with tempfile.TemporaryDirectory() as music, tempfile.TemporaryDirectory() as plain:
+        for number in range(COPIES):
+            for path in corpus.folder.rglob("*.opus"):
+                shutil.copyfile(path, Path(music, f"{number} {path.parent.name} {path.name}"))
+        for folder, folders in (Path(plain), []), (root, [AWAY, Path(music)]):
+            lags_s = behind_s(folder, folders)
+            with Library(folder) as library, collection.opened(folder) as index:
+                reasons = [row.reason for row in log.entries(library)]
+                done = sum(path.is_relative_to(music) for path in index.stamps())
+                found = reasons.count("song") + reasons.count(
+                    log.OWNED
+                )  # the corpus has one of the two
+                counts = found, reasons.count(log.GAP), done, index.state().waiting
+            lags = f"{np.median(lags_s):.2f}", f"{max(lags_s):.2f}"
+            rows.append(["yes" if folders else "no", *lags, *counts])
+    header = ["indexing", "behind, median", "most", "songs cut", "gaps", "files read", "files left"]
+    table("Recording meanwhile, in seconds", header, rows)
 
 
 def main(corpus: Corpus) -> None:
@@ -104,6 +172,7 @@ def main(corpus: Corpus) -> None:
                 add(index, path, pairs[path][0])
             index.add_keys()
             more_right, more_wrong = tally(index, aired, paths[1::2])
+        keeping_up(corpus, Path(folder))
     print(f"\nOwned and found: {right + more_right} of {len(paths)}.")
     print(f"Taken for another: {len(wrong + more_wrong)} of {2 * len(paths)}.")
     print(*wrong, *more_wrong, sep="\n")
