@@ -114,7 +114,7 @@ def test_what_is_learnt_is_bounded(radio, monkeypatch):
     for seed, ident in {1: IDENT, 2: IDENT, 4: words(2, 20), 5: words(2, 20)}.items():
         radio.play(after(ident, seed))
     assert learnt(radio) == [2]
-    assert len(join_sounds.recent(radio.library, "Test FM")) == 3
+    assert len(list(join_sounds.recent(radio.library, "Test FM"))) == 3
 
 
 def test_an_ident_can_be_allowed_again(radio):
