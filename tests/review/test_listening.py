@@ -164,6 +164,10 @@ def test_names_are_found_and_sorted_however_they_are_spelt(page, library):
         page.get_by_label("Search").fill(words)
         expect(titles).to_have_text([title])
 
+    for key in ("Enter", "s", "w"):  # hear its start, and swap its names
+        page.keyboard.press(key)
+    expect(page.locator(".player .what b")).to_have_text("Zoe")
+
 
 def test_the_media_session_names_the_song_and_controls_the_player(page, aired):
     """Only the system can press a media key, so the test calls what the page gave the browser."""

@@ -1,7 +1,7 @@
 // The one player that all views share, and what it can be asked to play.
 // It tells the window "played" whenever it starts, pauses or stops.
 
-import { PATIENCE_MS, api, url } from "./api.js";
+import { PATIENCE_MS, api, get, url } from "./api.js";
 import { button, fill, h, icon } from "./dom.js";
 import { complain, notify } from "./notices.js";
 
@@ -240,6 +240,15 @@ async function recover() {
   if (listed) then?.(); // one bad file doesn't end the playlist
 }
 
+/** The playlist looks after its own songs. */
+async function followName() {
+  const heard = now;
+  if (!heard?.entry.take_id || heard.listed) return;
+  const { artist, title } = await get(`entries/${heard.entry.id}`).catch(() => heard.entry);
+  heard.entry = { ...heard.entry, artist, title };
+  showState();
+}
+
 function notePause() {
   if (!audio.error) resting = audio.paused;
   showState();
@@ -250,3 +259,4 @@ audio.addEventListener("emptied", showState);
 audio.addEventListener("timeupdate", () => audio.currentTime >= now?.until && finish());
 audio.addEventListener("ended", finish);
 audio.addEventListener("error", recover);
+addEventListener("edited", followName);
