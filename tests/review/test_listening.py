@@ -136,7 +136,7 @@ def test_play_goes_on_after_a_network_drop_but_past_a_damaged_file(page, aired):
     play_out(page)
     expect_notice(page, "will go on when fmrec can be reached")
     page.unroute("**/api/**")
-    expect_playing(page, "Birch")
+    wait_for_audio(page, f"audio.src.includes('entries/{aired[1].id}/') && audio.currentTime > 0")
     play_out(page)
     expect_playing(page, "Dogwood")
 
