@@ -6,12 +6,13 @@ A title, an ident or a known song is only a sign of a join. It is weighed with w
 from collections.abc import Sequence
 from functools import partial
 
+import numpy as np
+
 from recorder.classify.classifier import classify_whole
 from recorder.classify.model import load_model
 from recorder.curation import join_signs
 from recorder.curation.job import Job
 from recorder.dsp.units import RATE
-from recorder.dsp.windows import pieces
 from recorder.edges import evidence
 from recorder.edges.decision import decide
 from recorder.edges.edge import PLAIN_REASONS, Edge
@@ -28,7 +29,7 @@ from recorder.segment.ledger import Mark
 from recorder.segment.scorer import load_scorers
 from recorder.tape.sound import mono
 
-BATCH = 16 * RATE  # samples that are classified at once, which bounds the memory needed
+BATCH = 8 * RATE  # samples that are classified at once, which bounds the memory needed
 
 
 def part_merged_songs(job: Job) -> None:
@@ -98,7 +99,7 @@ def _join_near(
         return None
     from_s, to_s = max(first_s - CONTEXT_S, 0), min(last_s + CONTEXT_S, copy.edge_s("end"))
     samples = mono(copy.take, copy.read(job.library, copy.sample(from_s), copy.sample(to_s)))
-    frames = classify_whole(model, pieces([samples], BATCH))
+    frames = classify_whole(model, np.array_split(samples, len(samples) // BATCH + 1))
     profile = job.settings.profiles[copy.entry.profile or "pop"]
     listener = JoinListener(frames, samples, load_scorers(model.fine_scorer), profile, from_s)
 

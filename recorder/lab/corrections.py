@@ -65,9 +65,7 @@ def adapt_fine_scorer(corrections: Sequence[Correction]) -> Ensemble:
 
 def _whole_view(path: Path, model: Model, voice_model: str) -> View:
     blocks = list(read_mono(path, keep_hum=False))
-    ring = SampleRing(sum(map(len, blocks)))
-    for block in blocks:
-        ring.push(block)
+    ring = SampleRing.holding(np.concatenate(blocks))
     history, scorers = condensed(classify_whole(model, blocks)), load_scorers()
     encoder = find_encoder(voice_model)
     ear = Ear(encoder, ring.between) if encoder else None

@@ -1,6 +1,6 @@
 """The last few minutes of frames, reduced to what the cutter reads."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -79,6 +79,13 @@ class SampleRing:
     def __init__(self, size: int) -> None:
         self._ring = np.zeros(size + 10 * RATE, np.float32)
         self.count = 0
+
+    @classmethod
+    def holding(cls, samples: Floats) -> Self:
+        """A whole input, which is not copied."""
+        ring = cls(0)
+        ring._ring, ring.count = samples, len(samples)
+        return ring
 
     def push(self, samples: Floats) -> None:
         at = self.count % len(self._ring)

@@ -9,7 +9,7 @@ from recorder.edges.decision import KINDS, Evidence
 from recorder.frames import Frames
 from recorder.segment.clues import clues
 from recorder.segment.decode import end_threshold, weighed
-from recorder.segment.history import Condenser, SampleRing
+from recorder.segment.history import SampleRing, condensed
 from recorder.segment.ledger import Mark
 from recorder.segment.profiles import Profile
 from recorder.segment.scorer import Scorers, score
@@ -25,8 +25,7 @@ class JoinListener:
     def __init__(
         self, frames: Frames, samples: Floats, scorers: Scorers, profile: Profile, age_s: float
     ) -> None:
-        history, ring = Condenser().push(frames), SampleRing(len(samples))
-        ring.push(samples)
+        history, ring = condensed(frames), SampleRing.holding(samples)
         scores = score(clues(history), scorers.coarse)
         self._view, self._profile = View(0, history, scores, ring, scorers.fine), profile
         self.times_s = FRAME_S * np.arange(len(frames))
