@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 from recorder.cli.main import make_app
 from recorder.errors import RecorderError
-from recorder.library import riff, rules, tags
+from recorder.library import renames, riff, rules, tags
 from tests.library import shelf
 from tests.repeats.air import song
 
@@ -141,3 +141,12 @@ def test_it_says_why_a_new_name_pattern_moves_nothing_yet(radio, tmp_path):
     words = ["retag", "--config", str(config), "--library", str(radio.library.root)]
     result = CliRunner().invoke(make_app(["retag"]), words, catch_exceptions=False)
     assert "once a recorder has started" in result.stderr
+
+
+def test_a_renamed_stations_songs_are_named_again_before_it_records(radio, tmp_path):
+    row = radio.play(song(1, 20), titles=[(0, "One - Ann")])
+    renames.note(radio.library, "Test FM", "New FM")
+    config = tmp_path / "config.yaml"
+    config.write_text(json.dumps({"stations": {"New FM": {"title_pattern": "{title} - {artist}"}}}))
+    retag(radio, "--config", config, "--names", "--station", "New FM")
+    assert radio[row].path.stem == "Ann - One"
