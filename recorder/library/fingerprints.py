@@ -23,6 +23,8 @@ INDEXED_PER_S = 4  # anchors, which leaves some ten keys to find a hissy 15 s by
 MAX_ASKED = 8_000  # keys: half a minute's worth, so a long song costs no more
 COMMON = 200  # a key that this many prints hold tells nothing
 CANDIDATES = 12
+# Sequenced pieces in one key and tempo share many keys by chance, and may outvote the right one.
+MANY_KEYS, MOST_CANDIDATES = 100, 60
 INDEXED_COPIES = 3  # of one song: more would crowd every other print out of the candidates
 UNINDEXED = 300  # prints of repeats stay for a day or so, so that blocking one is quick
 _PACKED = np.dtype([("time_s", "<f4"), ("pitch", "<f2"), ("level", "<f2")])
@@ -226,10 +228,13 @@ def likeliest(db: sqlite3.Connection, peaks: Peaks, asked: fingerprint.Keys) -> 
     for anchors_per_s in (INDEXED_PER_S, 2, 1):
         if len(keys) > MAX_ASKED:
             keys = np.unique(fingerprint.keys(peaks, anchors_per_s=anchors_per_s, asking=True).key)
-    votes: Counter[str] = Counter()
+    votes, shared = Counter[str](), Counter[str]()
     for ids in key_index.holders(db, keys[:: len(keys) // MAX_ASKED + 1].tolist(), COMMON):
         votes.update(dict.fromkeys(ids, len(ids) ** -0.5))  # a rare key says more
-    return [int(print_id) for print_id, _ in votes.most_common(CANDIDATES)]
+        shared.update(ids)
+    ranked = [print_id for print_id, _ in votes.most_common(MOST_CANDIDATES)]
+    alike = [print_id for print_id in ranked[CANDIDATES:] if shared[print_id] >= MANY_KEYS]
+    return [int(print_id) for print_id in ranked[:CANDIDATES] + alike]
 
 
 def index_keys(peaks: Peaks) -> Ints:
