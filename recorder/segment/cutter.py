@@ -3,9 +3,12 @@
 from collections.abc import Callable, Mapping
 from math import inf
 
+import numpy as np
+
 from recorder.dsp.network import Weights
 from recorder.dsp.units import FRAME, FRAME_S, Floats
 from recorder.frames import MUSIC, Frames
+from recorder.segment.beat import with_rap
 from recorder.segment.clues import clues, running_mean
 from recorder.segment.decode import FrameOdds, MusicRun, decode, weighed
 from recorder.segment.history import Condenser, History, SampleRing, join
@@ -19,6 +22,9 @@ from recorder.voice.ear import Ear
 STEP = 60  # frames between decisions
 LAG = 266  # frames that follow an edge before it is decided: time for the next song to prove itself
 PAST = REACH + 60  # frames before the undecided ones that are read again, as their context
+# For an end where talk comes in over music that sounds classical. Unlike pop, that has none of its
+# own, and its ends are otherwise hard to tell from its rests.
+LINK_ODDS = 10
 
 
 class Cutter:
@@ -110,10 +116,13 @@ class Cutter:
         leaning = running_mean((history.classical - 0.5) * history.probabilities[:, MUSIC], 120, 20)
         names = ("pop", "classical") if self._profile == "auto" else (self._profile,) * 2
         ends = scores.ends.log_odds.copy()
+        for row in np.flatnonzero(leaning[rows] > 0) + rows.start:
+            if view.has_link_at(view.first + int(row)):
+                ends[row] += LINK_ODDS
         if view.breaks_off:
             ends[-3:] = -inf  # that is the end of what was heard, not of the music
         return FrameOdds(
-            weighed(scores.inside)[rows],
+            weighed(with_rap(scores.inside, history))[rows],
             scores.starts.log_odds[rows],
             ends[rows],
             [self._profiles[names[lean > 0]] for lean in leaning[rows].tolist()],

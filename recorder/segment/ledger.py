@@ -10,6 +10,7 @@ from recorder.dsp.units import FRAME_S, Floats
 from recorder.edges.edge import PLAIN_REASONS, EdgeKind
 from recorder.edges.evidence import SoundOdds
 from recorder.frames import CLASSES, MUSIC, SPEECH_OVER_MUSIC
+from recorder.segment.beat import LEAST_BEAT, LEAST_REPEAT
 from recorder.segment.profiles import Profile
 from recorder.stretch import Stretch
 
@@ -17,10 +18,9 @@ REASONS = ("talk", "music too short", "talk over music", "noise", "silence")  # 
 LONGEST_REJECTED = 1_198  # frames, so that the log shows a night of talk while it goes on
 BRIEFEST_REJECTED = 16  # frames, so that the log shows items, not syllables
 LEAST_MUSIC = 0.3  # the share of a song that the GMMs must call plain music; most rap has 0.4
-# With less, it must have a beat that the voice keeps to, and repeat itself. Talk over a bed 5 to
-# 16 dB down has a beat of at most 0.21, and most rap has 0.3 or more.
-LEAST_BEAT, LEAST_REPEAT = 0.25, 0.3
-RAP_CERTAINTY = 0.8  # even so, it may be an advert
+RAP_CERTAINTY = 0.8  # with less it needs a steady beat, and even so it may be an advert
+# Where a station leaves no pauses, music this long is often two songs.
+LONG_S, LONG_CERTAINTY = 360, 0.85
 SHORTEST_SONG_S = 60  # less is a jingle or an advert, whatever is known of it
 EDGE_FRAMES = 12  # an edge's own scores reach this far into the song
 
@@ -98,8 +98,10 @@ class Ledger:
         body = slice(EDGE_FRAMES, -EDGE_FRAMES)
         # A join that was missed inside makes one edge or the other wrong.
         alone = np.sqrt(1 - verdicts.edge[body].max(initial=0))
-        song = _song(start, end, profile, trust=alone if is_plain else alone * RAP_CERTAINTY)
         length_s = round(end.time_s - start.time_s, 4)
+        if length_s > LONG_S and {start.kind, end.kind} & {"talk", "segue"}:
+            alone = min(alone, LONG_CERTAINTY)
+        song = _song(start, end, profile, trust=alone if is_plain else alone * RAP_CERTAINTY)
         if length_s >= self._profiles[profile].min_song_s:
             self.song_end_s = end.time_s
             self._append(song)

@@ -15,6 +15,7 @@ FARTHEST_OUT = 400  # a coda may be over half a minute long
 FARTHEST_IN = 130  # the scorers overlook an ident or a few words, and never more
 BODY = 250  # here the song itself is heard, for two blocks
 SPOKEN = 4  # this many steps of voice are a word
+LINK, LINK_SPOKEN = 50, 8  # a link has this much voice in its first steps
 QUIET = 25  # after this many with no voice, the talk is over
 
 
@@ -49,3 +50,10 @@ def listen(ear: Ear, cut: int, side: Side, outermost: int, now: int) -> Heard:
         return heard
     body = hear(cut - out * BODY, cut - out * (BODY + BLOCK_STEPS))
     return heard._replace(usual=float(probability(body.log_odds).mean()))
+
+
+def hears_link(ear: Ear, step: int, now: int) -> bool:
+    """Whether a station's voice comes in at this step."""
+    last = min(step + LINK, now)
+    log_odds = ear.log_odds(range(step // BLOCK_STEPS, (last - 1) // BLOCK_STEPS + 1))
+    return np.count_nonzero(log_odds[step % BLOCK_STEPS :][: last - step] > 0) >= LINK_SPOKEN

@@ -15,11 +15,12 @@ from recorder.edges.decision import KINDS, STEP_S, Evidence, decide, total_odds
 from recorder.edges.edge import Side, outwards
 from recorder.edges.evidence import SoundOdds
 from recorder.frames import CLASSES, MUSIC, NOISE, SILENCE
-from recorder.segment.clues import floor_db, loud_db, running_mean
+from recorder.segment.beat import beat, repeat
+from recorder.segment.clues import floor_db, loud_db
 from recorder.segment.fine_clues import AROUND, fine_clues
 from recorder.segment.history import History, SampleRing
 from recorder.segment.ledger import Mark, Verdicts
-from recorder.segment.listening import listen
+from recorder.segment.listening import hears_link, listen
 from recorder.segment.scorer import Scores, score
 from recorder.voice.ear import Ear
 
@@ -31,10 +32,9 @@ BEFORE, AFTER = MOVE + 3, MOVE + 26  # frames around an edge in which it may be 
 # into the song. An end that moved further would be saved more than three minutes late.
 FARTHEST, DEEPEST = 110, 28
 PAUSE_DB = 8  # over the line's noise; between the strokes of a lone drum it is seldom so quiet
+FAINTEST_END = -4  # log odds: the ear is too costly to ask where an end is less likely
 BESIDE_S = 3  # with no voice this near, it was the lack of one that counted
 DROPPED_S, DROPPED_DOUBT = 30, 0.3  # so much music beside a song may well be its intro or its coda
-BEAT_FRAMES = 60  # to either side, over which a beat must hold its tempo
-REPEAT_FRAMES = 16  # a nearer likeness is the same bar
 # The scorers are surer than they are right, and which of two near places they favour can turn on
 # where the frames fall. With their log odds divided by this, a cut allows for both.
 TEMPERATURE = 2.5
@@ -76,8 +76,8 @@ class View:
             history.classical,
             probability(scores.inside),
             probability(np.maximum(scores.starts.log_odds, scores.ends.log_odds) / TEMPERATURE),
-            running_mean(history.pulses, BEAT_FRAMES, BEAT_FRAMES).max(axis=1),
-            history.links[:, REPEAT_FRAMES:].max(axis=1),
+            beat(history),
+            repeat(history),
         )
         return Verdicts(*(column[first - self.first :] for column in verdicts))
 
@@ -110,6 +110,12 @@ class View:
         music = self.history.probabilities[rows, MUSIC] * self._audible[rows].mean(axis=1)
         share = float(music.sum()) * FRAME_S / DROPPED_S
         return mark._replace(certainty=mark.certainty * (1 - DROPPED_DOUBT * share**2))
+
+    def has_link_at(self, frame: int) -> bool:
+        """Whether music may end at a frame, and the ear hears a station's voice come in there."""
+        if self.ear is None or self.scores.ends.log_odds[frame - self.first] < FAINTEST_END:
+            return False
+        return hears_link(self.ear, frame * STEPS, self.now * STEPS)
 
     @property
     def breaks_off(self) -> bool:

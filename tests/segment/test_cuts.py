@@ -185,7 +185,7 @@ def test_a_beat_that_is_rapped_over_throughout_is_a_doubtful_song():
 
 
 def with_odd_coda():
-    coda = keyboard_piece(32, 262, 0.3, seed=1)[: 30 * RATE]
+    coda = synth_song()[60 * RATE : 90 * RATE]
     return between_talk(band_song()[: 150 * RATE], coda)
 
 
@@ -195,6 +195,21 @@ def test_a_long_coda_with_no_voice_is_kept_by_the_ear():
     assert_whole(song, start_s, end_s)
     assert song.end_because == ("pause", "voice")
     assert without.end_s == pytest.approx(coda_s, abs=1)
+
+
+def test_a_few_words_between_two_like_pieces_part_them_by_the_ear():
+    one, other = keyboard_piece(140, 262, 0.45, seed=1), keyboard_piece(140, 349, 0.48, seed=2)
+    both = over(np.concatenate([one[: 135 * RATE], other]), talk(3, skip_s=9), 133.5)
+    samples, (start_s, _) = between_talk(both)
+    first, second = songs(samples)
+    assert (first.end_s, second.start_s) == pytest.approx((start_s + 133, start_s + 137), abs=1)
+    assert len(songs(samples, voice_model="off")) == 1
+
+
+def test_music_that_is_long_enough_for_two_songs_is_doubtful_beside_talk():
+    music = np.tile(band_song()[20 * RATE : 80 * RATE], 7)
+    [song] = songs(between_talk(over(music, talk(15), 416))[0])
+    assert 0.7 < song.start_confidence < 0.9
 
 
 def test_what_the_ear_heard_outlasts_a_revision():
