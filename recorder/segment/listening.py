@@ -56,4 +56,5 @@ def hears_link(ear: Ear, step: int, now: int) -> bool:
     """Whether a station's voice comes in at this step."""
     last = min(step + LINK, now)
     log_odds = ear.log_odds(range(step // BLOCK_STEPS, (last - 1) // BLOCK_STEPS + 1))
-    return np.count_nonzero(log_odds[step % BLOCK_STEPS :][: last - step] > 0) >= LINK_SPOKEN
+    spoken = log_odds[step % BLOCK_STEPS :][: last - step] > 0
+    return int(spoken.sum()) >= LINK_SPOKEN
