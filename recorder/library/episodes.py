@@ -34,10 +34,13 @@ class Booking(BaseModel):
     format: str
     keep: int  # how many of the show's episodes stay
     starred: bool = False
+    booked_by: str | None = None  # the station's name then, if it has another now
 
     @property
     def id(self) -> str:
-        key = f"{self.station}\n{self.show}\n{self.start:.0f}\n{self.end:.0f}"
+        """It outlasts a rename, or a podcast app would list every episode again."""
+        station = self.booked_by or self.station
+        key = f"{station}\n{self.show}\n{self.start:.0f}\n{self.end:.0f}"
         return hashlib.sha256(key.encode()).hexdigest()[:16]
 
     @property
@@ -162,6 +165,14 @@ def keep_latest(root: Path, latest: Booking) -> None:
         alike = [each for each in own if (each.file is None) == missed]
         for episode in alike[: -latest.keep]:
             remove(root, episode.id)
+
+
+def follow_rename(root: Path, old: str, new: str) -> None:
+    """Within a `turn`. Their files stay where they are."""
+    for episode in every(root):
+        if episode.station == old:
+            names = {"station": new, "booked_by": episode.booked_by or old}
+            store(root, episode.model_copy(update=names))
 
 
 def same_show(booking: Booking, station: str, show: str) -> bool:

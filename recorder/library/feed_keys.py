@@ -51,5 +51,15 @@ def revoke(root: Path, station: str, show: str) -> None:
         _store(root, [key for key in every(root) if (key.station, key.show) != (station, show)])
 
 
+def follow_rename(root: Path, old: str, new: str) -> None:
+    """Within an `episodes.turn`."""
+    keys = every(root)
+    own = [key for key in keys if key.station == old]
+    for key in own:
+        key.station = new
+    if own:
+        _store(root, keys)
+
+
 def _store(root: Path, keys: list[FeedKey]) -> None:
     episodes.write_note(root / FILE, _KEYS.dump_json(keys).decode(), 0o600)

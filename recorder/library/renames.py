@@ -3,7 +3,7 @@
 import json
 from typing import NamedTuple
 
-from recorder.library import casing, lists, takes
+from recorder.library import casing, episodes, feed_keys, lists, takes
 from recorder.library.library import Library
 from recorder.library.takes import Take
 
@@ -18,6 +18,10 @@ class Rename(NamedTuple):
 
 def note(library: Library, old: str, new: str) -> None:
     """What was set for the station, and what was learnt of it, goes with it. It can be repeated."""
+    if (library.root / episodes.NOTES).exists():
+        with episodes.turn(library.root):
+            episodes.follow_rename(library.root, old, new)
+            feed_keys.follow_rename(library.root, old, new)
     with library.transaction() as db:
         lists.follow_rename(library, old, new)
         own = takes_of(library, old)

@@ -8,10 +8,10 @@ import podcastparser
 import pytest
 from playwright.sync_api import expect
 
-from recorder.library import episodes
+from recorder.library import episodes, renames
 from recorder.settings.load import load_station
-from tests.library.edited import FIRST, stock
-from tests.library.shelf import NEW_YEAR, set_columns
+from tests.library.edited import AIR, FIRST, RATE, stock
+from tests.library.shelf import NEW_YEAR, add_take, set_columns
 from tests.pipeline.shows import booking, cut
 from tests.review.browsing import PHONE, assert_accessible, press, wait_for_audio
 from tests.rigs import wait_for
@@ -61,6 +61,24 @@ def test_a_feed_opens_its_own_show_without_the_token_until_it_is_revoked(serve, 
         app.post("api/shows/feed/revoke", json=show, headers=signed)
         assert app.post("api/shows/feed", json=show, headers=signed).json()["feed"] != address
         assert (app.get(address).status_code, app.get(file["url"]).status_code) == (404, 404)
+
+
+def test_a_feed_goes_on_with_the_same_episodes_when_its_station_is_renamed(api, library, take):
+    def guids():
+        feed = feedparser.parse(api.get(f"../{address}").content)
+        return [entry.id for entry in feed.entries]
+
+    first = cut(library)
+    address = api.post("shows/feed", json={"station": "test", "name": "Night"}).json()["feed"]
+    [before] = guids()
+    renames.note(library, "test", "jazz")
+    renames.note(library, "jazz", "blues")
+    add_take(library, AIR, RATE, station="blues", started_at=NEW_YEAR + 3600)
+    later = cut(library, 3600, 3660, station="blues")
+    assert guids()[1:] == [before]
+    [show] = [show for show in api.get("shows").json()["shows"] if show["name"] == "Night"]
+    assert (show["station"], show["feed"]) == ("blues", address)
+    assert [episode["id"] for episode in show["episodes"]] == [later.id, first.id]
 
 
 def test_what_cannot_be_a_show_is_refused(api, take):
