@@ -171,8 +171,10 @@ def _bring_back_if_wanted(job: Job, found: Refusal | None) -> None:
     if found or airings.other_copies(library, entry) or not on_tape(library, entry):
         return
     as_song = replace(entry, status="kept", reason="song", detail=None)
+    is_own_station = job.settings.station == entry.station
+    format = job.settings.format if is_own_station else job.rules.format
     with changing(library, "save", by="recorder") as change:
-        cutting = Cutting(change, [entry], format=job.rules.format)
+        cutting = Cutting(change, [entry], format=format)
         cutting.cut([Piece(entry, entry.start, entry.end)])
         change.along.append(partial(_as_first_cut, library, as_song))
 

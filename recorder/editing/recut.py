@@ -212,6 +212,8 @@ class Cutting:
         if row.song and name.standing > row.name.standing:
             row = row.renamed(replace(name, written_on=row.id if name.is_users else None))
         row = places.with_edges(library, row, start, end)
+        if row.status == "rejected":  # its detail says why it was
+            row = replace(row, detail=None)
         row = replace(
             row,
             status="kept",

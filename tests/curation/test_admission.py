@@ -37,6 +37,7 @@ def test_an_ignored_song_is_logged_known_again_and_can_be_rescued(radio):
         assert "ann" in row.detail
     assert files(radio) == ["Ann - Two"]
     radio.edit(edits.rescue, first, start=None, end=None, format="flac")
+    assert radio[first].detail is None
     assert play(radio, 1, "Ann - One").status == "repeat"
     assert files(radio) == ["Ann - One", "Ann - Two"]
 
@@ -74,6 +75,15 @@ def test_with_wished_only_a_title_that_comes_late_brings_its_song_back(radio):
     back = radio[late]
     assert (back.status, back.reason, back.edited, back.plays) == ("kept", "song", False, 1)
     assert files(radio) == ["Ann - One"]
+
+
+def test_a_song_that_is_brought_back_has_its_stations_format(radio):
+    listed(radio, wish=("ann",), wished_only=True)
+    late = play(radio, 1)
+    radio.settings = radio.settings.model_copy(update={"station": late.station, "format": "wav"})
+    names.spread(radio.library, late.id, (("Ann", "One"), "acoustid"))
+    radio.settle()
+    assert radio[late].path.name == "Ann - One.wav"
 
 
 def test_with_wished_only_a_song_waits_for_its_look_up_and_so_does_after_save(radio, tmp_path):
