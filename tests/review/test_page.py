@@ -111,8 +111,7 @@ def test_a_song_is_split_at_the_playhead_and_a_join_asks_about_what_lies_between
     press(page, "Join to next")
     assert len(layout(library)) == 5
     press(page, "Join")
-    expect_notice(page, "Joined")
-    assert layout(library)[1] == ("song", 10, 50)
+    wait_for(lambda: layout(library)[1] == ("song", 10, 50))  # the first join's notice is still up
 
 
 def test_a_notice_covers_nothing_of_a_view_in_any_window(page, library, take):

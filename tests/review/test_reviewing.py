@@ -142,6 +142,7 @@ def test_a_name_takes_its_typing_and_one_key(page, library, songs, actions):
     press(page, "Name these")
     expect(page.get_by_label("Artist")).to_be_focused()
     wait_for_audio(page, "audio.duration == 7 && audio.played.length")
+    assert page.locator("audio").evaluate("audio => audio.seekable.end(0)") == 7  # it has ranges
     actions()
 
     page.keyboard.type(typed := "some band - some song")

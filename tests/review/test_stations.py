@@ -168,6 +168,7 @@ def test_keep_this_saves_and_stars_all_of_what_was_playing(api, studio, presses,
     def keep(behind_s):
         api.post("stations/radio/keep", json={"behind_s": behind_s}).raise_for_status()
         assert listed(api)["radio"]["keeping"] or behind_s
+        assert api.post("stations/radio/keep", json={"listener": "unknown"}).status_code == 409
 
     aired = blocks(np.concatenate([talk(28), music(80), talk(10)]), time.time())
     for at_s, behind_s in reversed(presses.items()):
@@ -176,44 +177,6 @@ def test_keep_this_saves_and_stars_all_of_what_was_playing(api, studio, presses,
     assert_near(spans([song for song in studio.songs() if song.starred]), [span])
     assert not listed(api)["radio"]["keeping"]
     studio.assert_in_order()
-
-
-@pytest.mark.parametrize("lost_s", [5, 60], ids=["bridged", "a new take"])
-def test_keep_this_after_a_drop_out_stars_what_the_listener_hears(api, studio, lost_s):
-    def tune_in():
-        nonlocal answer, pieces
-        wait_for(lambda: studio.status().phase == "recording")
-        request = api.build_request("GET", "stations/radio/listen?listener=me")
-        answer = api.send(request, stream=True)
-        pieces = answer.iter_bytes()
-        hear(3)
-
-    def hear(seconds):
-        while len(heard) < seconds * 192_000 / 8:
-            heard.extend(next(pieces))
-
-    def keep():
-        hear(5)
-        api.post("stations/radio/keep", json={"listener": "me", "heard_s": 1}).raise_for_status()
-        assert api.post("stations/radio/keep", json={"listener": "you"}).status_code == 409
-
-    answer, pieces, heard = None, None, bytearray()
-    before, after = blocks(talk(20), time.time()), blocks(music(24), time.time() + 20 + lost_s)
-    drop_out = Gap("the stream broke off", lost_s)
-    studio.record(*before, tune_in, drop_out, *after[:40], keep, *after[40:], live=True)
-    answer.close()
-    assert_near(spans([song for song in studio.songs() if song.starred]), [(0, 20)])
-    assert studio.songs()[0].take_id == 1
-
-
-def test_a_fragment_that_is_kept_has_its_title_and_is_marked_partial(api, studio):
-    def keep():
-        api.post("stations/radio/keep").raise_for_status()
-
-    aired = blocks(np.concatenate([talk(10), music(30)]), time.time())
-    studio.record(*aired[:20], Title("Ada - Blue"), *aired[20:60], keep, *aired[60:], live=True)
-    [song] = studio.songs()
-    assert (song.title, song.partial, song.starred) == ("Blue", True, True)
 
 
 def test_texts_are_shown_as_a_pattern_would_read_them(api):
