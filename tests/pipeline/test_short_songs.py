@@ -43,11 +43,12 @@ def test_a_title_that_comes_and_goes_with_it_makes_it_a_song(studio, titles, kep
 
 @pytest.mark.parametrize(
     ("seconds", "went", "wish", "kept"),
-    [(50, [80], "bob", 0), (50, [80], "ann", 1), (50, [], "ann", 0), (90, [], "ann", 1)],
+    [(50, [108], "bob", 0), (50, [108], "ann", 1), (50, [], "ann", 0), (90, [], "ann", 1)],
 )
 def test_a_wish_needs_less_of_a_title_or_less_length(studio, seconds, went, wish, kept):
     studio.configure(wish=[wish])
-    studio.record(*with_titles(air(seconds), [(30, "Ann - One"), *((at, "") for at in went)]))
+    samples = np.concatenate([talk(28), air(seconds)])  # see the limits in docs/cutting.md
+    studio.record(*with_titles(samples, [(58, "Ann - One"), *((at, "") for at in went)]))
     assert [song.title for song in studio.songs()] == ["One"] * kept
 
 

@@ -18,8 +18,8 @@ from recorder.settings.roster import Roster
 from recorder.voice import fetching
 from recorder.voice.setting import find_encoder, find_problem, folder_of
 from recorder.voice.weights import FILE, NAME
-from tests.programmes import on_air, synth_song, talk
 from tests.recording import FMREC
+from tests.segment.test_cuts import with_odd_coda
 
 
 class Hub(BaseHTTPRequestHandler):
@@ -157,7 +157,7 @@ def test_the_page_tells_of_it_until_it_is_there(hub, tmp_path):
 
 def test_split_fetches_it_or_else_cuts_as_without_it(hub, tmp_path):
     path, config = tmp_path / "show.wav", tmp_path / "off.yaml"
-    soundfile.write(path, on_air(talk(10), synth_song(), talk(10))[0], RATE)
+    soundfile.write(path, with_odd_coda()[0], RATE)
     config.write_text("voice_model: off")
 
     def split(*flags):
