@@ -53,8 +53,8 @@ TALK_S = 60  # phrases are joined into clips of this length
 CLIPS_OF_TALK = 6  # from each package, so that a few voices don't drown the rest
 
 
-def unpacked(package: str) -> Iterator[tuple[Path, Floats]]:
-    """Every sound in a package."""
+def unpacked(package: str, smallest_bytes: int) -> Iterator[tuple[Path, Floats]]:
+    """The sounds in a package. Leaving out small files spares decoding its effects."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         subprocess.run(["apt-get", "-qq", "download", package], cwd=folder, check=True)
@@ -62,10 +62,9 @@ def unpacked(package: str) -> Iterator[tuple[Path, Floats]]:
         for archive in list(folder.rglob("*music*.pk3")):
             with zipfile.ZipFile(archive) as tracks:
                 tracks.extractall(archive.parent)
-        # In bytes. It spares decoding the effects.
-        smallest = 500_000 if package in MUSIC else 15_000 if package in SPEECH else 1_000
         for path in sorted(folder.rglob("*")):
-            if path.suffix in SOUNDS and not path.is_symlink() and path.stat().st_size > smallest:
+            is_sound = path.suffix in SOUNDS and not path.is_symlink()
+            if is_sound and path.stat().st_size > smallest_bytes:
                 yield path, np.concatenate(list(read_mono(path)))
 
 
@@ -75,7 +74,7 @@ def write(path: Path, samples: Floats) -> None:
 
 
 def fetch_music(package: str, out: Path) -> None:
-    for path, samples in unpacked(package):
+    for path, samples in unpacked(package, 500_000):
         if TRACK_S[0] <= len(samples) / RATE <= TRACK_S[1] and path.stem not in IN_CORPUS:
             write(out / "music" / f"{package}-{path.stem}.flac", samples)
 
@@ -83,7 +82,7 @@ def fetch_music(package: str, out: Path) -> None:
 def fetch_speech(package: str, out: Path) -> None:
     phrases = [
         samples
-        for path, samples in unpacked(package)
+        for path, samples in unpacked(package, 15_000)
         if PHRASE_S[0] <= len(samples) / RATE <= PHRASE_S[1]
         and not {"silence", "tt-monkeys"} & {path.parent.name, path.stem}
     ]
@@ -94,7 +93,7 @@ def fetch_speech(package: str, out: Path) -> None:
 
 
 def fetch_words(out: Path) -> None:
-    for folder, words in groupby(unpacked(WORDS), lambda word: word[0].parent):
+    for folder, words in groupby(unpacked(WORDS, 1_000), lambda word: word[0].parent):
         if "@" not in folder.name:  # the same recordings, for another spelling
             talk = np.concatenate([trim(at_level(samples), 25) for _, samples in words])
             write(out / "speech" / f"{WORDS}-{folder.name}.flac", talk[: WORDS_S * RATE])
