@@ -6,7 +6,6 @@ It needs ffmpeg, chromium, mpd, mpg123, faad, opusdec and oggdec.
 """
 
 import base64
-import shutil
 import socket
 import subprocess
 import sys
@@ -26,6 +25,7 @@ from recorder.dsp.units import FULL_SCALE, Pcm
 from recorder.library import log
 from recorder.library.library import Library
 from recorder.settings.load import load_settings
+from tests.chromium import launch_chromium
 from tests.coded import sent
 
 START_S, END_S = 3.3217, 9.1093  # inside packets, in every coding
@@ -82,7 +82,7 @@ def _play_through(address: str, path: Path) -> None:
 @contextmanager
 def chromium() -> Iterator[Player]:
     with sync_playwright() as playwright:
-        page: Any = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        page: Any = launch_chromium(playwright).new_page()
 
         def play(path: Path, rate: int) -> Pcm:
             data = base64.b64encode(path.read_bytes()).decode()

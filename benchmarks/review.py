@@ -5,7 +5,6 @@ Both libraries hold made-up rows and no sound. It needs Chromium on PATH, and Pl
 
 import argparse
 import random
-import shutil
 import statistics
 import tempfile
 import time
@@ -23,6 +22,7 @@ from recorder.library.entry import Song, SongName
 from recorder.library.library import Library
 from recorder.review.server import listen, serving
 from recorder.settings.load import load_settings
+from tests.chromium import launch_chromium
 
 RATE, SONG_S, TALK_S, SONGS_A_TAKE = 44_100, 210, 30, 360  # a take a day
 WORDS = ["night", "river", "gold", "café", "paper", "signal", "north", "새벽", "echo", "summer"]
@@ -120,8 +120,7 @@ def main() -> None:
     parser.add_argument("--songs", type=int, default=50_000)
     songs = parser.parse_args().songs
     with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update"]
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
+        browser = launch_chromium(playwright)
         few, many = (measure(count, browser) for count in (500, songs))
     print(f"{'ms of CPU':<28}{500:>8}{songs:>8}   ratio")
     for name in few:

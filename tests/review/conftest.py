@@ -1,4 +1,3 @@
-import shutil
 from contextlib import ExitStack
 
 import pytest
@@ -6,11 +5,10 @@ import pytest
 from recorder.library.library import Library
 from recorder.review.server import listen, serving
 from recorder.settings.load import load_settings
+from tests.chromium import launch_chromium
 from tests.library.edited import stock
 from tests.review.client import connected
 
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-CHROMIUMS = ["chromium-headless-shell", "chromium", "chromium-browser"]  # the lightest first
 PATIENCE_MS = 60_000
 
 
@@ -55,10 +53,7 @@ def playwright():
 
 @pytest.fixture(scope="module")
 def browser(playwright, tmp_path_factory):
-    chromium = next(filter(None, map(shutil.which, CHROMIUMS)), None)
-    assert chromium, "These tests need Chromium on PATH."
-    home = {"HOME": str(tmp_path_factory.mktemp("browser"))}
-    return playwright.chromium.launch(executable_path=chromium, args=QUIET, env=home)
+    return launch_chromium(playwright, str(tmp_path_factory.mktemp("browser")))
 
 
 @pytest.fixture

@@ -1,0 +1,16 @@
+"""Starts the system's Chromium, for the tests and the benchmarks."""
+
+import shutil
+
+from playwright.sync_api import Browser, Playwright
+
+NAMES = ["chromium-headless-shell", "chromium", "chromium-browser"]  # the lightest first
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+
+def launch_chromium(playwright: Playwright, home: str | None = None) -> Browser:
+    path = next(filter(None, map(shutil.which, NAMES)), None)
+    assert path, "This needs Chromium on PATH."
+    return playwright.chromium.launch(
+        executable_path=path, args=QUIET, env={"HOME": home} if home else None
+    )
