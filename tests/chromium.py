@@ -1,8 +1,12 @@
 """Starts the system's Chromium, for the tests and the benchmarks."""
 
-import shutil
+from __future__ import annotations
 
-from playwright.sync_api import Browser, Playwright
+import shutil
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:  # scripts/test-versions imports this where there is no Playwright
+    from playwright.sync_api import Browser, Playwright
 
 NAMES = ["chromium-headless-shell", "chromium", "chromium-browser"]  # the lightest first
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
