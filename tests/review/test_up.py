@@ -19,7 +19,7 @@ from recorder.library.stations import StationFile, StationStatus, read_status
 from recorder.programs import children_of
 from recorder.settings.load import load_station
 from tests.library.shelf import add_song, add_take
-from tests.recording import AS_AIRED, FMREC, SHORT_SONGS, music
+from tests.recording import AS_AIRED, FMREC, SHORT_SONGS, excerpt, music
 from tests.review.browsing import PHONE, assert_accessible, expect_notice, press, wait_for_audio
 from tests.review.conftest import PATIENCE_MS
 from tests.rigs import Icecast, LineIn, NotifySocket, wait_for
@@ -61,7 +61,9 @@ def name_and_record(page, name):
 
 
 def test_from_nothing_to_the_songs_of_a_line_in_and_a_stream(browser, tmp_path):
-    soundfile.write(aired := tmp_path / "aired.wav", np.tile(music(100), (3, 1)), 16_000)
+    # Not the line-in's song, which would be recognised there and take the stream's name.
+    streamed = np.tile(excerpt(240, 100), (3, 1))
+    soundfile.write(aired := tmp_path / "aired.wav", streamed, 16_000)
     with (
         LineIn() as line,
         Icecast() as server,
